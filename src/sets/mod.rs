@@ -1,0 +1,11 @@
+//! What is counted: sets of numbers as masks, series, partitions, classes and their ids.
+
+mod classes;
+mod mask;
+mod order;
+mod partitions;
+
+pub use classes::Classes;
+pub use mask::{Set, for_each_subset, least, numbers, set_of, sum};
+pub use order::{Order, factorial};
+pub use partitions::{Half, for_each_last_row, partitions};
