@@ -1,0 +1,39 @@
+//! Fixed-point sums: 20 fractional bits in an `i64`, added with wrapping.
+//!
+//! Each batch's share is rounded once, so a sum does not depend on the order of batches, threads or shards.
+
+use crate::simd::{Simd, dispatch};
+
+const FRACTION_BITS: u32 = 20;
+const ONE: f64 = (1u64 << FRACTION_BITS) as f64;
+
+/// One class's sum.
+#[derive(Clone, Copy)]
+pub struct Fixed(pub i64);
+
+impl Fixed {
+    /// The smallest difference between two sums.
+    pub const STEP: f64 = 1.0 / ONE;
+
+    pub fn from_count(count: i64) -> Fixed {
+        Fixed(count << FRACTION_BITS)
+    }
+
+    pub fn nearest(self) -> i64 {
+        self.0.wrapping_add(1 << (FRACTION_BITS - 1)) >> FRACTION_BITS
+    }
+
+    /// The distance from the nearest integer.
+    pub fn round_off(self) -> f64 {
+        self.0.wrapping_sub(Fixed::from_count(self.nearest()).0).abs() as f64 / ONE
+    }
+}
+
+/// Rounds the shares to nearest, adds them to the sums and leaves them 0.
+pub fn take_shares(simd: Simd, shares: &mut [f64], sums: &mut [i64]) {
+    dispatch!(simd, |_| {
+        for (share, sum) in shares.iter_mut().zip(sums) {
+            *sum = sum.wrapping_add((std::mem::take(share) * ONE).round_ties_even() as i64);
+        }
+    });
+}

@@ -1,0 +1,156 @@
+//! The listed plan: explicit terms for any selection of classes.
+//!
+//! A half is a last row times a rest of up to two rows. The rests are never stored as a whole: a tile of
+//! them is computed, used by every class that needs it while it is in L2, and overwritten. A worker's
+//! buffers are therefore small, and threads take whole batches.
+
+mod build;
+
+use super::complex::{Complex, Real};
+use super::orbits::Orbit;
+use super::runs::{Runs, Sink, Store};
+use super::weights::{WeightPlan, Weights};
+use crate::simd::{HugeVec, Simd, dispatch, prefetch};
+use anyhow::Result;
+
+/// The rests in a tile.
+const TILE: usize = 2048;
+/// The most classes in a slab, which bounds a worker's buffer.
+const SLAB: usize = 1 << 17;
+/// How many runs ahead a class's entry is prefetched.
+const AHEAD: usize = 8;
+
+pub struct Listed {
+    weights: WeightPlan,
+    slabs: Vec<Slab>,
+}
+
+/// Consecutive classes of the selection, with tiles of their own.
+struct Slab {
+    classes: usize,
+    upper: Vec<Tile>,
+    lower: Vec<Tile>,
+}
+
+struct Tile {
+    /// rest = Σ weight·weight
+    rests: Runs,
+    /// half += Σ weight·rest
+    halves: Runs,
+}
+
+pub struct Buffers<'a> {
+    plan: &'a Listed,
+    simd: Simd,
+    weights: Weights<'a>,
+    /// A tile of rests, then a slab's upper halves.
+    entries: HugeVec<Complex>,
+}
+
+impl Listed {
+    fn runs(&self) -> impl Iterator<Item = &Runs> {
+        let tiles = self.slabs.iter().flat_map(|slab| slab.upper.iter().chain(&slab.lower));
+        tiles.flat_map(|tile| [&tile.rests, &tile.halves])
+    }
+
+    fn entries(&self) -> usize {
+        TILE + self.slabs.iter().map(|slab| slab.classes).max().unwrap_or(0)
+    }
+
+    pub fn terms(&self) -> u64 {
+        self.weights.terms() + self.runs().map(Runs::terms).sum::<u64>()
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.runs().map(|runs| runs.as_bytes().len() as u64).sum()
+    }
+
+    pub fn buffer_bytes(&self) -> u64 {
+        self.weights.buffer_bytes() + (self.entries() * size_of::<Complex>()) as u64
+    }
+
+    pub fn buffers(&self, simd: Simd) -> Result<Buffers<'_>> {
+        Ok(Buffers {
+            plan: self,
+            simd,
+            weights: self.weights.buffers()?,
+            entries: HugeVec::zeroed(self.entries())?,
+        })
+    }
+}
+
+impl Buffers<'_> {
+    pub fn add_shares(&mut self, orbits: &[Orbit], scale: Real, mut shares: &mut [f64]) {
+        let (simd, weights) = (self.simd, self.weights.fill(self.simd, orbits));
+        let (rests, uppers) = self.entries.split_at_mut(TILE);
+        for slab in &self.plan.slabs {
+            uppers[..slab.classes].fill(Complex::default());
+            for tile in &slab.upper {
+                tile.sum(simd, weights, rests, AddUpper { later: tile.later_outs(), uppers });
+            }
+            for tile in &slab.lower {
+                tile.sum(simd, weights, rests, MeetUpper { later: tile.later_outs(), uppers, scale, shares });
+            }
+            shares = &mut shares[slab.classes..];
+        }
+    }
+}
+
+impl Tile {
+    fn later_outs(&self) -> Outs<'_> {
+        self.halves.outs().get(AHEAD..).unwrap_or_default().iter()
+    }
+
+    fn sum(&self, simd: Simd, weights: &[Complex], rests: &mut [Complex], sink: impl Sink) {
+        dispatch!(simd, |math| self.rests.sum(math, [[weights, weights]], &mut Store(rests)));
+        dispatch!(simd, |math| self.halves.sum(math, [[weights, rests]], &mut { sink }));
+    }
+}
+
+/// The outputs of the runs that are [`AHEAD`] of the current one.
+type Outs<'a> = std::slice::Iter<'a, u32>;
+
+/// Adds a tile's part of U.
+struct AddUpper<'a> {
+    later: Outs<'a>,
+    uppers: &'a mut [Complex],
+}
+
+impl Sink for AddUpper<'_> {
+    #[inline(always)]
+    fn begin(&mut self, out: usize) -> Complex {
+        if let Some(&later) = self.later.next() {
+            self.uppers[later as usize].prefetch();
+        }
+        self.uppers[out]
+    }
+
+    #[inline(always)]
+    fn end(&mut self, out: usize, sum: Complex) {
+        self.uppers[out] = sum;
+    }
+}
+
+/// Multiplies a tile's part of L by the finished U at once, so L needs no table.
+struct MeetUpper<'a> {
+    later: Outs<'a>,
+    uppers: &'a [Complex],
+    scale: Real,
+    shares: &'a mut [f64],
+}
+
+impl Sink for MeetUpper<'_> {
+    #[inline(always)]
+    fn begin(&mut self, _: usize) -> Complex {
+        if let Some(&later) = self.later.next() {
+            self.uppers[later as usize].prefetch();
+            prefetch(&self.shares[later as usize]);
+        }
+        Complex::default()
+    }
+
+    #[inline(always)]
+    fn end(&mut self, out: usize, sum: Complex) {
+        self.shares[out] += self.uppers[out].scaled_real_product(&sum, self.scale);
+    }
+}

@@ -1,0 +1,137 @@
+//! The Fourier engine: many classes at once, by a character sum (docs/fourier.md).
+//!
+//! |C_m| = Σ_θ U_θ(m)·L_θ(A∖m) / (n!·|G|), over one θ of each orbit. A plan indexes the terms once and is
+//! immutable; a `Worker` owns the buffers and runs batches of eight orbits through it.
+
+mod complex;
+mod fixed;
+mod listed;
+mod orbits;
+mod runs;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod weights;
+
+pub use fixed::Fixed;
+pub use orbits::{Orbits, group_size};
+
+use crate::sets::Order;
+use crate::simd::Simd;
+use anyhow::Result;
+use listed::Listed;
+use rayon::prelude::*;
+use sweep::Sweep;
+
+/// The most classes that are listed; beyond that the lists would outgrow the engine's memory.
+const MOST_LISTED: usize = 500_000;
+/// From this many classes on, consecutive ids are faster to sweep than to list.
+const LEAST_SWEPT: usize = 50_000;
+
+/// The terms in a batch of all classes of order 6, for projections that have no such plan at hand.
+pub const FULL_SWEEP_TERMS: u64 = 1_888_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PlanKind {
+    Listed,
+    Sweep,
+}
+
+impl PlanKind {
+    /// The cheaper plan for these ids, which are in rising order.
+    pub fn for_ids(order: Order, ids: &[u32]) -> PlanKind {
+        let breaks = ids.windows(2).filter(|pair| pair[1] != pair[0] + 1).count();
+        let consecutive = ids.len() >= LEAST_SWEPT && breaks < ids.len() / 2000;
+        if order == Order::SIX && (consecutive || ids.len() > MOST_LISTED) {
+            PlanKind::Sweep
+        } else {
+            PlanKind::Listed
+        }
+    }
+}
+
+pub struct Plan {
+    order: Order,
+    classes: usize,
+    terms: Terms,
+}
+
+enum Terms {
+    Listed(Listed),
+    Sweep(Sweep),
+}
+
+enum Buffers<'a> {
+    Listed(listed::Buffers<'a>),
+    Sweep(sweep::Buffers<'a>),
+}
+
+impl Plan {
+    /// A plan for the classes with these ids, which are in rising order.
+    pub fn new(order: Order, ids: &[u32], kind: PlanKind) -> Plan {
+        let terms = match kind {
+            PlanKind::Listed => Terms::Listed(Listed::new(order, ids)),
+            PlanKind::Sweep => Terms::Sweep(Sweep::new(order, ids)),
+        };
+        Plan { order, classes: ids.len(), terms }
+    }
+
+    /// The products in one batch: a measure of its work.
+    pub fn terms(&self) -> u64 {
+        match &self.terms {
+            Terms::Listed(plan) => plan.terms(),
+            Terms::Sweep(plan) => plan.terms(),
+        }
+    }
+
+    /// The memory of the plan itself.
+    pub fn bytes(&self) -> u64 {
+        match &self.terms {
+            Terms::Listed(plan) => plan.bytes(),
+            Terms::Sweep(plan) => plan.bytes(),
+        }
+    }
+
+    /// The memory of one worker with this many threads, with the sums that it adds to.
+    pub fn worker_bytes(&self, threads: usize) -> u64 {
+        let buffers = match &self.terms {
+            Terms::Listed(plan) => plan.buffer_bytes(),
+            Terms::Sweep(plan) => plan.buffer_bytes(threads),
+        };
+        buffers + 16 * self.classes as u64
+    }
+
+    /// A sweep's worker uses every thread of the current rayon pool; a listed plan's worker is one thread.
+    pub fn worker(&self, simd: Simd) -> Result<Worker<'_>> {
+        let buffers = match &self.terms {
+            Terms::Listed(plan) => Buffers::Listed(plan.buffers(simd)?),
+            Terms::Sweep(plan) => Buffers::Sweep(plan.buffers(simd)?),
+        };
+        Ok(Worker { orbits: Orbits::of(self.order), buffers, shares: vec![0.0; self.classes], simd })
+    }
+}
+
+pub struct Worker<'a> {
+    orbits: &'static Orbits,
+    buffers: Buffers<'a>,
+    shares: Vec<f64>,
+    simd: Simd,
+}
+
+impl Worker<'_> {
+    /// Adds a batch's share to each class's fixed-point sum, and returns the total size of its orbits.
+    pub fn add_batch(&mut self, batch: u32, sums: &mut [i64]) -> u64 {
+        let orbits = self.orbits.batch(batch);
+        let scale =
+            std::array::from_fn(|lane| orbits.get(lane).map_or(0.0, |orbit| self.orbits.scale(orbit)));
+        match &mut self.buffers {
+            Buffers::Listed(buffers) => buffers.add_shares(orbits, scale, &mut self.shares),
+            Buffers::Sweep(buffers) => buffers.add_shares(orbits, scale, &mut self.shares),
+        }
+        const CHUNK: usize = 1 << 17;
+        let simd = self.simd;
+        let chunks = self.shares.par_chunks_mut(CHUNK).zip(sums.par_chunks_mut(CHUNK));
+        chunks.for_each(|(shares, sums)| fixed::take_shares(simd, shares, sums));
+        orbits.iter().map(|orbit| u64::from(orbit.size)).sum()
+    }
+}

@@ -1,0 +1,162 @@
+//! The one kernel of the engine: sparse sums of products, out += Σ a[i]·b[j].
+//!
+//! An output's terms form a run, which is summed in registers. Neighbouring runs are sorted into groups of
+//! one length, so that the loop over a run is unrolled and its end is no surprise to the processor.
+//! Indexes are bounded when the runs are built and the bounds are checked once a call.
+
+use super::complex::{Arithmetic, Complex};
+
+/// out += a·b, as indexes.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Term {
+    pub out: u32,
+    pub a: u16,
+    pub b: u16,
+}
+
+pub struct Runs {
+    /// Each group's number of runs and their length, then each run's output, then each term's a and b.
+    /// One allocation, so that it can be prefetched as one.
+    words: Box<[u32]>,
+    groups: usize,
+    runs: usize,
+    /// One past the largest index into a, and into b.
+    bounds: [usize; 2],
+}
+
+/// Where the runs' sums go.
+pub trait Sink {
+    /// Called before a group of this many runs.
+    #[inline(always)]
+    fn enter_group(&mut self, _runs: usize) {}
+    /// The value that the next run's terms are added to.
+    fn begin(&mut self, out: usize) -> Complex;
+    fn end(&mut self, out: usize, sum: Complex);
+}
+
+/// Overwrites each output that has a run.
+pub struct Store<'a>(pub &'a mut [Complex]);
+
+impl Sink for Store<'_> {
+    #[inline(always)]
+    fn begin(&mut self, _: usize) -> Complex {
+        Complex::default()
+    }
+
+    #[inline(always)]
+    fn end(&mut self, out: usize, sum: Complex) {
+        self.0[out] = sum;
+    }
+}
+
+fn pack(low: u16, high: u16) -> u32 {
+    u32::from(low) | u32::from(high) << 16
+}
+
+#[inline(always)]
+fn unpack(word: u32) -> [usize; 2] {
+    [(word & 0xFFFF) as usize, (word >> 16) as usize]
+}
+
+impl Runs {
+    /// From terms that are grouped by output. Runs change places only within a `window` of that many.
+    pub fn new(terms: &[Term], window: u16) -> Runs {
+        let mut runs: Vec<&[Term]> = terms.chunk_by(|x, y| x.out == y.out).collect();
+        let mut words = Vec::new();
+        for near in runs.chunks_mut(window.into()) {
+            near.sort_by_key(|run| run.len());
+            for group in near.chunk_by(|x, y| x.len() == y.len()) {
+                let length = group[0].len().try_into().expect("a run has at most one term for each series");
+                words.push(pack(group.len() as u16, length));
+            }
+        }
+        let groups = words.len();
+        words.reserve_exact(runs.len() + terms.len());
+        words.extend(runs.iter().map(|run| run[0].out));
+        words.extend(runs.iter().copied().flatten().map(|term| pack(term.a, term.b)));
+        let bound =
+            |index: fn(&Term) -> u16| terms.iter().map(index).max().map_or(0, |most| usize::from(most) + 1);
+        Runs {
+            words: words.into(),
+            groups,
+            runs: runs.len(),
+            bounds: [bound(|term| term.a), bound(|term| term.b)],
+        }
+    }
+
+    pub fn terms(&self) -> u64 {
+        (self.words.len() - self.groups - self.runs) as u64
+    }
+
+    pub fn as_bytes(&self) -> &[u8] {
+        bytemuck::cast_slice(&self.words)
+    }
+
+    /// The output of each run, in the order in which they are summed.
+    pub fn outs(&self) -> &[u32] {
+        &self.words[self.groups..][..self.runs]
+    }
+
+    /// How many entries of a, and of b, the runs reach.
+    pub fn bounds(&self) -> [usize; 2] {
+        self.bounds
+    }
+
+    /// Sums every run over `K` pairs of tables `[a, b]` at once.
+    #[inline(always)]
+    pub fn sum<const K: usize>(
+        &self,
+        math: impl Arithmetic,
+        tables: [[&[Complex]; 2]; K],
+        sink: &mut impl Sink,
+    ) {
+        for [a, b] in tables {
+            assert!(a.len() >= self.bounds[0] && b.len() >= self.bounds[1]);
+        }
+        let (mut outs, mut factors) = self.words[self.groups..].split_at(self.runs);
+        for &group in &self.words[..self.groups] {
+            let [runs, length] = unpack(group);
+            let (group_outs, group_factors);
+            (group_outs, outs) = outs.split_at(runs);
+            (group_factors, factors) = factors.split_at(runs * length);
+            sink.enter_group(runs);
+            // SAFETY: `bounds` covers every factor, and the tables were checked against it above.
+            unsafe {
+                match length {
+                    1 => sum_group(math, 1, group_outs, group_factors, tables, sink),
+                    2 => sum_group(math, 2, group_outs, group_factors, tables, sink),
+                    3 => sum_group(math, 3, group_outs, group_factors, tables, sink),
+                    4 => sum_group(math, 4, group_outs, group_factors, tables, sink),
+                    5 => sum_group(math, 5, group_outs, group_factors, tables, sink),
+                    6 => sum_group(math, 6, group_outs, group_factors, tables, sink),
+                    _ => sum_group(math, length, group_outs, group_factors, tables, sink),
+                }
+            }
+        }
+    }
+}
+
+/// # Safety
+///
+/// Every pair of indexes in `factors` must lie within every pair of `tables`.
+#[inline(always)]
+unsafe fn sum_group<const K: usize>(
+    math: impl Arithmetic,
+    length: usize,
+    outs: &[u32],
+    factors: &[u32],
+    tables: [[&[Complex]; 2]; K],
+    sink: &mut impl Sink,
+) {
+    for (&out, run) in outs.iter().zip(factors.chunks_exact(length)) {
+        let mut sum = math.start(&sink.begin(out as usize));
+        for &word in run {
+            let [i, j] = unpack(word);
+            for [a, b] in tables {
+                // SAFETY: the caller's promise.
+                sum = unsafe { math.add_product(sum, a.get_unchecked(i), b.get_unchecked(j)) };
+            }
+        }
+        sink.end(out as usize, math.finish(sum));
+    }
+}
