@@ -1,10 +1,20 @@
 //! Counts semi-magic squares of orders 3 to 6 exactly.
+//!
+//! The product is the `semimagic` command. Its flags, JSON and exit codes are the interface to build on,
+//! so this library has one public item, [`main`].
 
+mod cli;
+mod estimate;
 mod fourier;
 mod hash;
 mod published;
 mod queue;
+mod run;
 mod sets;
 mod simd;
+mod square;
 #[cfg(test)]
 mod testing;
+mod text;
+
+pub use cli::main;

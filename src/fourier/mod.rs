@@ -17,7 +17,7 @@ pub use fixed::Fixed;
 pub use orbits::{Orbits, group_size};
 
 use crate::sets::Order;
-use crate::simd::Simd;
+use crate::simd::{HugeVec, Simd};
 use anyhow::Result;
 use listed::Listed;
 use rayon::prelude::*;
@@ -101,20 +101,25 @@ impl Plan {
         buffers + 16 * self.classes as u64
     }
 
+    /// Sums for [`Worker::add_batch`] to add to.
+    pub fn empty_sums(&self) -> Result<HugeVec<i64>> {
+        HugeVec::touched(self.classes)
+    }
+
     /// A sweep's worker uses every thread of the current rayon pool; a listed plan's worker is one thread.
     pub fn worker(&self, simd: Simd) -> Result<Worker<'_>> {
         let buffers = match &self.terms {
             Terms::Listed(plan) => Buffers::Listed(plan.buffers(simd)?),
             Terms::Sweep(plan) => Buffers::Sweep(plan.buffers(simd)?),
         };
-        Ok(Worker { orbits: Orbits::of(self.order), buffers, shares: vec![0.0; self.classes], simd })
+        Ok(Worker { orbits: Orbits::of(self.order), buffers, shares: HugeVec::touched(self.classes)?, simd })
     }
 }
 
 pub struct Worker<'a> {
     orbits: &'static Orbits,
     buffers: Buffers<'a>,
-    shares: Vec<f64>,
+    shares: HugeVec<f64>,
     simd: Simd,
 }
 

@@ -41,8 +41,10 @@ impl Orbits {
         })
     }
 
-    pub fn batches(&self) -> u32 {
-        self.list.len().div_ceil(BATCH) as u32
+    /// Known in advance, so that a state file can be read without listing the orbits. The check that their
+    /// sizes add up to |G| holds every run to this figure.
+    pub fn batches(order: Order) -> u32 {
+        [2, 42, 2197, 318_152][order.n() as usize - 3]
     }
 
     pub fn batch(&self, batch: u32) -> &[Orbit] {
@@ -82,7 +84,7 @@ fn orbit_of(order: Order, gaps: &[u32]) -> Option<Orbit> {
         points[i] = points[i - 1] + gaps[i - 1];
     }
     let total: u32 = points.iter().sum();
-    if total % order.n() != 0 {
+    if !total.is_multiple_of(order.n()) {
         return None;
     }
     let mut symmetries = 0;
@@ -118,7 +120,7 @@ mod tests {
             assert_eq!((list[0].theta, list[0].size), ([0; 6], 1));
             let sum = |orbit: &Orbit| orbit.theta[..n as usize].iter().map(|&t| u32::from(t)).sum::<u32>();
             assert!(list.iter().all(|orbit| sum(orbit) % expected_modulus == 0));
+            assert_eq!(Orbits::batches(order) as usize, count.div_ceil(BATCH));
         }
-        assert_eq!(Orbits::of(Order::SIX).batches(), 318152);
     }
 }

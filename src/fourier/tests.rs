@@ -18,7 +18,7 @@ fn sums(plan: &Plan, simd: Simd, batches: impl IntoIterator<Item = u32>) -> Vec<
 
 fn counts(order: Order, ids: &[u32], kind: PlanKind, simd: Simd) -> Vec<u64> {
     let plan = Plan::new(order, ids, kind);
-    let sums = on_threads(1, || sums(&plan, simd, 0..Orbits::of(order).batches()));
+    let sums = on_threads(1, || sums(&plan, simd, 0..Orbits::batches(order)));
     assert!(sums.iter().all(|&sum| Fixed(sum).round_off() < 0.005));
     sums.into_iter().map(|sum| Fixed(sum).nearest() as u64).collect()
 }

@@ -179,7 +179,7 @@ mod tests {
             let plan = WeightPlan::new(order, &series);
             let mut weights = plan.buffers().unwrap();
             for (simd, batch) in
-                Simd::available().into_iter().flat_map(|s| [(s, 0), (s, orbits.batches() / 3)])
+                Simd::available().into_iter().flat_map(|s| [(s, 0), (s, Orbits::batches(order) / 3)])
             {
                 let pass = orbits.batch(batch);
                 let values = weights.fill(simd, pass);

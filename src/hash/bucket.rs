@@ -11,7 +11,7 @@ use anyhow::{Result, ensure};
 use std::ops::RangeInclusive;
 
 /// More than any bucket needs, and a power of two so that a mask can stand in for a bounds check.
-const COUNTERS: usize = 1 << 20;
+const COUNTERS: usize = 1 << 21;
 /// The profiles that are handed on at a time.
 const BATCH: usize = 1024;
 
@@ -52,7 +52,7 @@ impl Bucket {
     }
 
     pub fn bytes(order: Order) -> u64 {
-        if order == Order::SIX { 6 << 20 } else { 3 << 20 }
+        if order == Order::SIX { 5 << 20 } else { 3 << 20 }
     }
 
     /// Hands `emit` the profiles of the bucket's half-squares, each with how many have it.
@@ -79,7 +79,10 @@ impl Bucket {
         let (added, held) = dispatch!(self.simd, |_| {
             let mut added = 0;
             for &(family, stems) in stems {
-                added += add_stems(family, stems, arrangements, bases, counters);
+                added += match arrangements {
+                    ..=32 => add_stems::<32>(family, stems, arrangements, bases, counters),
+                    _ => add_stems::<LANES>(family, stems, arrangements, bases, counters),
+                };
             }
             (added, counters[..used].iter().map(|&count| u64::from(count)).sum::<u64>())
         });
@@ -155,7 +158,7 @@ impl Bucket {
 
 /// The hot loop. Returns the weight that it added in all.
 #[inline(always)]
-fn add_stems(
+fn add_stems<const WIDTH: usize>(
     family: &Family,
     stems: &[Stem],
     arrangements: usize,
@@ -163,15 +166,16 @@ fn add_stems(
     counters: &mut [u16; COUNTERS],
 ) -> u64 {
     // A few stems are ranked before any is counted: narrow loads stall on a wide store that is still in flight.
-    let mut ranked = [([0u16; LANES], [0u16; LANES]); 8];
+    let mut ranked = [([0u16; WIDTH], [0u16; WIDTH]); 8];
     let mut weight = 0;
     for stems in stems.chunks(ranked.len()) {
         for (stem, (shelves, ranks)) in stems.iter().zip(&mut ranked) {
-            for lane in 0..LANES {
+            for lane in 0..WIDTH {
                 let sum = |open: usize| stem.columns[open].wrapping_add(family.arrangements[open][lane]);
                 let [first, second, third, fourth, fifth] = sort_five(std::array::from_fn(sum));
                 shelves[lane] = u16::from(first) << 8 | u16::from(second);
-                ranks[lane] = rank_of_three((fourth - third).wrapping_add(fifth - third), fourth - third);
+                let (middle, last) = (fourth.wrapping_sub(third), fifth.wrapping_sub(third));
+                ranks[lane] = rank_of_three(middle.wrapping_add(last), middle);
             }
         }
         for (stem, (shelves, ranks)) in stems.iter().zip(&ranked) {
@@ -184,4 +188,34 @@ fn add_stems(
         }
     }
     weight * arrangements as u64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_counters_suffice_for_any_half() {
+        let mut bucket = Bucket::new(Order::SIX, Simd::best()).unwrap();
+        let most = (6..=105).map(|column| bucket.lay_out(&(6..=105), column).unwrap()).max();
+        assert!(most > Some(COUNTERS / 2));
+    }
+
+    #[test]
+    fn counters_that_would_wrap_lose_nothing() {
+        let class = crate::sets::Classes::of(Order::SMALL[2]).set(0);
+        let queries = Queries::new(Order::SMALL[2], Half::Lower, class);
+        let (mut bucket, column) =
+            (Bucket::new(Order::SMALL[2], Simd::best()).unwrap(), queries.buckets()[0]);
+        let used = bucket.lay_out(&queries.range, column).unwrap();
+        let family = queries.families.iter().find(|family| !family.bucket(column).is_empty()).unwrap();
+        let stems = [Stem { weight: 5000, ..family.bucket(column)[0] }; 100];
+        let mut total = 0;
+        let mut add = |profiles: &[(Profile, u16)]| {
+            total += profiles.iter().map(|&(_, count)| u64::from(count)).sum::<u64>();
+            Ok(())
+        };
+        bucket.count_stems(&[(family, &stems), (family, &stems)], used, column, &mut add).unwrap();
+        assert_eq!(total, 200 * 5000 * 24);
+    }
 }

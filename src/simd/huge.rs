@@ -3,6 +3,7 @@
 use anyhow::{Context, Result};
 use bytemuck::Zeroable;
 use memmap2::MmapMut;
+use rayon::prelude::*;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
@@ -28,6 +29,16 @@ impl<T: Zeroable> HugeVec<T> {
         }
         let offset = map.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
         Ok(HugeVec { map: map.into(), offset, len, element: PhantomData })
+    }
+
+    /// With its pages in place, so that the first step that uses it is no slower than the others.
+    pub fn touched(len: usize) -> Result<HugeVec<T>>
+    where
+        T: Send,
+    {
+        let mut values = HugeVec::zeroed(len)?;
+        values.par_chunks_mut(HUGE_PAGE / size_of::<T>()).for_each(bytemuck::fill_zeroes);
+        Ok(values)
     }
 }
 

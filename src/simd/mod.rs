@@ -28,6 +28,7 @@ impl Simd {
         found
     }
 
+    #[cfg(test)]
     pub fn best() -> Simd {
         Simd::available()[0]
     }
@@ -60,16 +61,23 @@ macro_rules! dispatch {
         }
     };
     (@with $proof:ident, $token:pat_param, $body:expr) => {
-        $proof.vectorize(
+        $proof.vectorize($crate::simd::called_once(
             #[inline(always)]
             || {
                 let $token = $proof;
                 $body
             },
-        )
+        ))
     };
 }
 pub(crate) use dispatch;
+
+/// Makes a closure `FnOnce` alone. Any other is called through a shim that need not be inlined, and
+/// would then run every vector instruction as a function call.
+#[cfg(target_arch = "x86_64")]
+pub fn called_once<R, F: FnOnce() -> R>(body: F) -> F {
+    body
+}
 
 /// Asks for the cache line at `address` to be brought near. Any address will do.
 #[inline(always)]

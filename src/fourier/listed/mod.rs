@@ -74,7 +74,7 @@ impl Listed {
             plan: self,
             simd,
             weights: self.weights.buffers()?,
-            entries: HugeVec::zeroed(self.entries())?,
+            entries: HugeVec::touched(self.entries())?,
         })
     }
 }

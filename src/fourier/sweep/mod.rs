@@ -19,7 +19,6 @@ use crate::queue::in_order;
 use crate::simd::{HugeVec, Simd, dispatch};
 use anyhow::Result;
 use block::{Block, Tables};
-use rayon::prelude::*;
 
 /// The two-row blocks that a thread takes at a time.
 const TWO_ROW_TASK: usize = 64;
@@ -81,9 +80,7 @@ impl Sweep {
     }
 
     pub fn buffers(&self, simd: Simd) -> Result<Buffers<'_>> {
-        let mut two_rows = [HugeVec::zeroed(self.two_row_sets(0))?, HugeVec::zeroed(self.two_row_sets(1))?];
-        // Touched now, so that the first batch takes as long as the others and projections hold.
-        two_rows.iter_mut().for_each(|table| table.par_chunks_mut(1 << 15).for_each(bytemuck::fill_zeroes));
+        let two_rows = [HugeVec::touched(self.two_row_sets(0))?, HugeVec::touched(self.two_row_sets(1))?];
         let halves = vec![vec![Complex::default(); self.thread_entries()]; rayon::current_num_threads()];
         Ok(Buffers { plan: self, simd, weights: self.weights.buffers()?, two_rows, halves })
     }

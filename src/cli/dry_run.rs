@@ -1,0 +1,79 @@
+//! `semimagic count --dry-run`: the plan, and a time projected from a short trial.
+
+use super::signals::Signals;
+use super::ui::Ui;
+use super::watch::{Limit, Watch, Watched};
+use super::{Exit, human};
+use crate::fourier::{FULL_SWEEP_TERMS, Orbits};
+use crate::run::{Engine, Machine, Shard, State};
+use crate::sets::Order;
+use anyhow::{Context, Result};
+use serde_json::json;
+use std::time::{Duration, Instant};
+
+const TRIAL: Duration = Duration::from_secs(2);
+/// A term of the Fourier engine on a recent core, for when there has been no trial.
+const TYPICAL_TERM_SECONDS: f64 = 3e-9;
+
+pub fn run(state: State, machine: Machine, signals: &Signals, ui: Ui) -> Result<Exit> {
+    // A shard may have no steps to try.
+    let (shard, steps) = (state.shard, state.steps());
+    let watch =
+        Watch { ui, machine, signals, start: Instant::now(), limit: Limit::Trial(TRIAL), saver: None };
+    let Watched { state: trial, exit, layout } = watch.run(State { shard: Shard::WHOLE, ..state })?;
+    if let Exit::Signal(_) = exit {
+        return Ok(exit);
+    }
+    let (layout, step_seconds) =
+        layout.zip(trial.projected_core_seconds(1)).context("the trial did no step")?;
+    let state = State { shard, ..trial };
+    let core_seconds = step_seconds * f64::from(state.total_steps());
+    let hint = one_pass_hint(&state, layout.terms.map(|terms| step_seconds / terms as f64));
+    if ui.json {
+        hint.into_iter().for_each(|hint| ui.note(hint));
+        ui.print(json!({
+            "order": state.selection.order.n(),
+            "engine": state.engine_name(),
+            "classes": state.selection.len(),
+            "steps": steps,
+            "total_steps": state.total_steps(),
+            "memory_bytes": layout.memory_bytes,
+            "projected_core_hours": core_seconds / 3600.0,
+        }))?;
+        return Ok(Exit::Done);
+    }
+    let projected = |core_seconds: f64| {
+        let (here, cores) = (
+            human::duration(core_seconds / layout.cores as f64),
+            human::counted(layout.cores as u64, "core", "cores"),
+        );
+        format!("{}; {here} on {cores} here", human::core_time(core_seconds))
+    };
+    let (one, many) = if state.engine == Engine::Hash { ("class", "classes") } else { ("batch", "batches") };
+    let mut fields = vec![
+        ("classes", human::grouped(state.selection.len())),
+        ("engine", format!("{}, with {}", state.engine_name(), machine.simd.name())),
+        ("steps", human::counted(steps, one, many)),
+        ("memory", format!("{} MB", human::grouped(layout.memory_bytes.div_ceil(1_000_000)))),
+        ("projected time", projected(step_seconds * f64::from(steps))),
+    ];
+    if shard != Shard::WHOLE {
+        fields.push(("for all shards", projected(core_seconds)));
+    }
+    ui.print(format_args!("Plan for {}", state.describe()))?;
+    ui.print_fields(&fields)?;
+    hint.into_iter().try_for_each(|hint| ui.print(hint))?;
+    Ok(Exit::Done)
+}
+
+/// For somebody who asks for some jobs: what all of them would cost together.
+pub fn one_pass_hint(state: &State, term_seconds: Option<f64>) -> Option<String> {
+    let selection = &state.selection;
+    let jobs = selection.jobs.filter(|_| selection.order == Order::SIX && !selection.is_all())?;
+    let terms = FULL_SWEEP_TERMS as f64 * f64::from(Orbits::batches(Order::SIX));
+    let cost = human::core_time(terms * term_seconds.unwrap_or(TYPICAL_TERM_SECONDS));
+    let basis = if term_seconds.is_some() { "at this pace" } else { "on a typical machine" };
+    Some(format!(
+        "All {jobs} jobs in one pass (`semimagic count --jobs {jobs}`) are projected at {cost} {basis}."
+    ))
+}

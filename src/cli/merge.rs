@@ -1,0 +1,69 @@
+//! `semimagic merge`
+
+use super::count::per_class_destination;
+use super::saver::Saver;
+use super::ui::Ui;
+use super::{Exit, args, report};
+use crate::run::Machine;
+use crate::run::merge::{Merged, merge};
+use anyhow::Result;
+use std::path::PathBuf;
+use std::time::Duration;
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// State files, in any order
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Print the total of each of J jobs [default: as the runs were started]
+    #[arg(long, value_name = "J", value_parser = args::jobs, allow_negative_numbers = true)]
+    jobs: Option<u32>,
+    /// Write each class's id, set and count to this file
+    #[arg(long, value_name = "FILE")]
+    per_class: Option<PathBuf>,
+    /// Save the merged run here, so that the shards can be deleted
+    #[arg(long, value_name = "FILE")]
+    state: Option<PathBuf>,
+}
+
+pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
+    let per_class = per_class_destination(args.per_class.as_deref(), args.state.as_deref())?;
+    let mut merged = merge(&args.files, machine.simd)?;
+    merged.state.selection.jobs = args.jobs.or(merged.state.selection.jobs);
+    let state = &merged.state;
+    if !state.is_complete() || !merged.missing.is_empty() {
+        if ui.json && !state.is_complete() {
+            report::print(state, None, None, machine, ui)?;
+        }
+        anyhow::bail!(what_is_left(&merged));
+    }
+    let exit = report::print(state, per_class.as_ref(), None, machine, ui);
+    // Only a run that has passed its checks may stand in for its shards.
+    let passed = exit.as_ref().map_or_else(super::ui::is_closed_pipe, |&exit| exit == Exit::Done);
+    match &args.state {
+        Some(path) if passed => {
+            Saver::new(ui, path.clone(), Duration::ZERO).save(state)?;
+            ui.note(format!("Saved the merged run to {}.", path.display()));
+        }
+        Some(path) => ui.warn(format!("the merged run was not saved to {}; keep the shards", path.display())),
+        None => {}
+    }
+    exit
+}
+
+fn what_is_left(Merged { state, missing, unfinished, shards }: &Merged) -> String {
+    let mut message = format!("the run is not complete ({})", state.describe());
+    if *shards == 1 {
+        return format!(
+            "{message}: it is unfinished, with {} of {} steps done",
+            state.done.len(),
+            state.steps()
+        );
+    }
+    for (label, list) in [("missing", missing), ("unfinished", unfinished)] {
+        if !list.is_empty() {
+            message += &format!("\n  {label} shards of {shards}: {list}");
+        }
+    }
+    format!("{message}\n  to run them: sbatch --array={}", missing.union(unfinished))
+}

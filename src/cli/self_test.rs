@@ -1,0 +1,66 @@
+//! The checks that `semimagic verify` runs on the machine itself.
+
+use super::human;
+use super::verify::Checks;
+use crate::fourier::{Plan, PlanKind};
+use crate::published;
+use crate::run::audit::agree;
+use crate::run::{Counts, Engine, Machine, Selection, Shard, State, run_to_end};
+use crate::sets::{Classes, Order};
+use anyhow::{Context, Result, ensure};
+
+const HASH_CLASSES: [u32; 4] = [0, 9478, 5475946, 9366137];
+const FOURIER_CLASSES: [u32; 1] = [9366137];
+const SWEEP_BATCH: u32 = 1000;
+
+pub fn run(checks: &mut Checks, machine: Machine) -> Result<()> {
+    for order in Order::SMALL {
+        for engine in [Engine::Hash, Engine::Fourier] {
+            let name = format!("order {order}, {} engine", engine.name());
+            checks.run(&name, || {
+                against_published(Selection::new(order, None, None, None)?, engine, machine)
+            })?;
+        }
+    }
+    checks.run("ids of the published classes", || {
+        for class in published::classes() {
+            ensure!(Classes::of(Order::SIX).id(class.set)? == class.id, "class {} has another set", class.id);
+        }
+        Ok(format!("all {} sets have their published ids", published::classes().count()))
+    })?;
+    for (engine, ids) in [(Engine::Hash, &HASH_CLASSES[..]), (Engine::Fourier, &FOURIER_CLASSES)] {
+        for &id in ids {
+            let name = format!("class {id}, {} engine", engine.name());
+            checks.run(&name, || against_published(Selection::of_ids(Order::SIX, [id]), engine, machine))?;
+        }
+    }
+    checks.run("sweep batch against listed plan", || sweep_against_listed(machine))
+}
+
+fn against_published(selection: Selection, engine: Engine, machine: Machine) -> Result<String> {
+    let state = run_to_end(State::new(selection, engine, Shard::WHOLE), machine)?;
+    let counts = Counts::of(&state, machine.simd)?;
+    let published = counts.published_total().context("there is no published figure")?;
+    let found = human::compared(counts.total(), Some(published));
+    ensure!(counts.total() == published, found);
+    ensure!(counts.recounted.is_empty(), "{} sums were not close to integers", counts.recounted.len());
+    Ok(found)
+}
+
+fn sweep_against_listed(machine: Machine) -> Result<String> {
+    let batch = |ids: &[u32], kind: PlanKind| -> Result<Vec<i64>> {
+        let (plan, mut sums) = (Plan::new(Order::SIX, ids, kind), vec![0; ids.len()]);
+        plan.worker(machine.simd)?.add_batch(SWEEP_BATCH, &mut sums);
+        Ok(sums)
+    };
+    let all: Vec<u32> = (0..Classes::of(Order::SIX).count()).collect();
+    let mut sample: Vec<u32> =
+        all.iter().copied().step_by(9973).chain(published::classes().map(|class| class.id)).collect();
+    sample.sort_unstable();
+    sample.dedup();
+    let (swept, listed) = (batch(&all, PlanKind::Sweep)?, batch(&sample, PlanKind::Listed)?);
+    for (&id, sum) in sample.iter().zip(listed) {
+        ensure!(agree(sum, swept[id as usize], 1), "the plans disagree on class {id}");
+    }
+    Ok(format!("{} classes agree on batch {SWEEP_BATCH}", sample.len()))
+}

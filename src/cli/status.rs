@@ -1,0 +1,33 @@
+//! `semimagic status`
+
+use super::ui::{Ui, is_closed_pipe};
+use super::{Exit, report};
+use crate::run::{Machine, read_state};
+use anyhow::{Context, Result};
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// State files; one that is in use shows its last save
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+}
+
+pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
+    let show = |path: &Path| {
+        report::print(&read_state(path)?, None, Some(path), machine, ui)
+            .with_context(|| path.display().to_string())
+    };
+    let mut failed = false;
+    for path in &args.files {
+        match show(path) {
+            Ok(exit) => failed |= exit == Exit::Failed,
+            Err(error) if is_closed_pipe(&error) => break,
+            Err(error) => {
+                ui.error(format_args!("{error:#}"));
+                failed = true;
+            }
+        }
+    }
+    Ok(Exit::unless(failed))
+}

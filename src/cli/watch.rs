@@ -1,0 +1,120 @@
+//! The main thread's part in a run: progress, checkpoints, signals and the time limit.
+
+use super::progress::Progress;
+use super::saver::Saver;
+use super::signals::Signals;
+use super::ui::Ui;
+use super::{Exit, human};
+use crate::run::{Event, Layout, Machine, Running, State};
+use anyhow::Result;
+use std::time::{Duration, Instant};
+
+const POLL: Duration = Duration::from_millis(20);
+
+/// When to stop early. At least one step is finished in any case.
+#[derive(Clone, Copy)]
+pub enum Limit {
+    None,
+    Total(Duration),
+    /// Not counting the time that the plan takes to build.
+    Trial(Duration),
+}
+
+pub struct Watch<'a> {
+    pub ui: Ui,
+    pub machine: Machine,
+    pub signals: &'a Signals,
+    pub start: Instant,
+    pub limit: Limit,
+    pub saver: Option<&'a mut Saver>,
+}
+
+pub struct Watched {
+    pub state: State,
+    pub exit: Exit,
+    /// Nothing if the steps never began.
+    pub layout: Option<Layout>,
+}
+
+/// The steps done and their processor time.
+#[derive(Clone, Copy)]
+struct Tally(u32, f64);
+
+impl Tally {
+    fn of(state: &State) -> Tally {
+        Tally(state.done.len(), state.core_seconds)
+    }
+}
+
+impl Watch<'_> {
+    pub fn run(mut self, state: State) -> Result<Watched> {
+        let (steps, before, earlier_seconds) = (state.steps(), Tally::of(&state), state.seconds);
+        let (running, mut progress) = (Running::start(state, self.machine)?, Progress::new(self.ui));
+        let mut started: Option<(Layout, Instant)> = None;
+        let exit = loop {
+            match running.wait(POLL) {
+                Some(Event::Finished(outcome)) => break outcome.map(|()| Exit::Done)?,
+                Some(Event::Started(layout)) => {
+                    progress.aside(|| self.mention_short_memory(layout));
+                    started = Some((layout, Instant::now()));
+                }
+                None => {}
+            }
+            let seconds = earlier_seconds + self.start.elapsed().as_secs_f64();
+            let now = running.with_state(|state| Tally::of(state));
+            if let Some(signal) = self.signals.received() {
+                break Exit::Signal(signal);
+            }
+            if now.0 > before.0 && self.is_past_limit(started.map(|(_, at)| at)) {
+                break Exit::TimeLimit;
+            }
+            if let Some(saver) = self.saver.as_mut().filter(|saver| saver.is_due(now.0)) {
+                running.with_state(|state| {
+                    state.seconds = seconds;
+                    progress.aside(|| saver.checkpoint(state))
+                })?;
+            }
+            let layout = started.map(|(layout, _)| layout);
+            progress.update(|| {
+                (f64::from(now.0) / f64::from(steps), message(steps, before, now, seconds, layout))
+            });
+        };
+        let mut state = running.stop();
+        state.seconds = earlier_seconds + self.start.elapsed().as_secs_f64();
+        let exit = if state.is_finished() { Exit::Done } else { exit };
+        Ok(Watched { state, exit, layout: started.map(|(layout, _)| layout) })
+    }
+
+    fn is_past_limit(&self, steps_began: Option<Instant>) -> bool {
+        match self.limit {
+            Limit::None => false,
+            Limit::Total(limit) => self.start.elapsed() >= limit,
+            Limit::Trial(limit) => steps_began.is_some_and(|began| began.elapsed() >= limit),
+        }
+    }
+
+    fn mention_short_memory(&self, Layout { workers, wanted_workers, .. }: Layout) {
+        if workers < wanted_workers {
+            self.ui.warn(format!("there is too little memory for {wanted_workers} workers; using {workers}"));
+        }
+    }
+}
+
+fn message(steps: u32, before: Tally, now: Tally, seconds: f64, layout: Option<Layout>) -> String {
+    // This sitting's pace, since the earlier ones may have been on another machine.
+    let pace = if now.0 > before.0 { Tally(now.0 - before.0, now.1 - before.1) } else { before };
+    let outlook = match layout {
+        None => "building the plan".to_string(),
+        Some(_) if pace.0 == 0 => "timing the first step".to_string(),
+        Some(layout) => {
+            let core_seconds = pace.1 / f64::from(pace.0) * f64::from(steps - now.0);
+            format!("about {} to go", human::duration(core_seconds / layout.cores as f64))
+        }
+    };
+    format!(
+        "{outlook}, {} of {} steps in {}",
+        human::grouped(now.0),
+        human::grouped(steps),
+        human::duration(seconds)
+    )
+}

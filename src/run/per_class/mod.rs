@@ -1,0 +1,7 @@
+//! The per-class file: tab-separated `id`, `set` and `count` under a header line.
+
+mod read;
+mod write;
+
+pub use read::{Sample, sample};
+pub use write::{Destination, digest, hex, push_set};

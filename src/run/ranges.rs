@@ -1,0 +1,96 @@
+//! Lists such as `7,9,20-29`, in the syntax that `sbatch --array` also takes.
+
+use anyhow::{Result, bail, ensure};
+use std::fmt;
+
+/// Sorted ranges that neither overlap nor touch, both ends included.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Ranges(Vec<(u32, u32)>);
+
+impl Ranges {
+    pub fn new(ranges: impl IntoIterator<Item = (u32, u32)>) -> Ranges {
+        let mut ranges: Vec<(u32, u32)> = ranges.into_iter().collect();
+        ranges.sort_unstable();
+        ranges.dedup_by(|later, earlier| {
+            let joins = later.0 <= earlier.1.saturating_add(1);
+            earlier.1 = if joins { earlier.1.max(later.1) } else { earlier.1 };
+            joins
+        });
+        Ranges(ranges)
+    }
+
+    pub fn of(numbers: impl IntoIterator<Item = u32>) -> Ranges {
+        Ranges::new(numbers.into_iter().map(|number| (number, number)))
+    }
+
+    /// Reads a list of numbers below `end`. Messages call one a `noun`.
+    pub fn parse(text: &str, noun: &str, end: u32) -> Result<Ranges> {
+        let valid = format!("{noun}s run from 0 to {}", end - 1);
+        let number = |text: &str, item: &str| {
+            let digits = text.trim();
+            if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+                bail!("'{item}' is neither a number nor a range such as 0-199; {valid}");
+            }
+            match digits.parse::<u32>() {
+                Ok(number) if number < end => Ok(number),
+                _ => bail!("{noun} {digits} is out of range; {valid}"),
+            }
+        };
+        let mut ranges = Vec::new();
+        for item in text.split(',').map(str::trim).filter(|item| !item.is_empty()) {
+            let (first, last) = item.split_once(['-', '–']).unwrap_or((item, item));
+            let (first, last) = (number(first, item)?, number(last, item)?);
+            ensure!(first <= last, "the range {item} runs backward; write {last}-{first} ({valid})");
+            ranges.push((first, last));
+        }
+        ensure!(!ranges.is_empty(), "the list of {noun}s is empty; {valid}");
+        Ok(Ranges::new(ranges))
+    }
+
+    /// The numbers below `end` that are not in the list.
+    pub fn complement(&self, end: u32) -> Ranges {
+        let starts = std::iter::once(0).chain(self.0.iter().map(|range| range.1 + 1));
+        let ends = self.0.iter().map(|range| range.0).chain([end]);
+        Ranges(
+            starts
+                .zip(ends)
+                .filter(|(start, end)| start < end)
+                .map(|(start, end)| (start, end - 1))
+                .collect(),
+        )
+    }
+
+    pub fn union(&self, other: &Ranges) -> Ranges {
+        Ranges::new(self.0.iter().chain(&other.0).copied())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = u32> {
+        self.0.iter().flat_map(|&(first, last)| first..=last)
+    }
+}
+
+impl fmt::Display for Ranges {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let item = |&(first, last): &(u32, u32)| {
+            if first == last { first.to_string() } else { format!("{first}-{last}") }
+        };
+        f.write_str(&self.0.iter().map(item).collect::<Vec<String>>().join(","))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lists_are_sorted_joined_and_complemented() {
+        let list = Ranges::parse("9, 7,7,3-5,4-6,20 - 22,", "id", 30).unwrap();
+        assert_eq!(list.to_string(), "3-7,9,20-22");
+        assert_eq!(list.complement(30).to_string(), "0-2,8,10-19,23-29");
+        assert!(Ranges::of(0..4).complement(4).is_empty());
+    }
+}

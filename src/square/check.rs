@@ -1,0 +1,59 @@
+//! Whether a square is semi-magic, magic or panmagic, and if not semi-magic, why.
+
+use super::Square;
+
+impl Square {
+    fn magic_constant(&self) -> i64 {
+        self.order as i64 * (self.top() + 1) / 2
+    }
+
+    /// Everything that keeps the square from being semi-magic.
+    pub fn problems(&self) -> Vec<String> {
+        let mut problems = self.number_problems();
+        let magic = self.magic_constant();
+        for (name, square) in [("row", self), ("column", &self.transposed())] {
+            for (place, sum) in (1..).zip(square.rows().iter().map(|row| row.iter().sum::<i64>())) {
+                if sum != magic {
+                    let (off, side) = (sum.abs_diff(magic), if sum > magic { "more" } else { "less" });
+                    problems.push(format!("{name} {place} sums to {sum}, {off} {side} than {magic}"));
+                }
+            }
+        }
+        problems
+    }
+
+    pub(super) fn number_problems(&self) -> Vec<String> {
+        let (mut sorted, top) = (self.cells.clone(), self.top());
+        sorted.sort_unstable();
+        let mut problems = Vec::new();
+        for same in sorted.chunk_by(|a, b| a == b) {
+            if same.len() > 1 {
+                problems.push(format!("{} is repeated: it appears {} times", same[0], same.len()));
+            }
+            if !(1..=top).contains(&same[0]) {
+                problems.push(format!("{} is outside the range 1 to {top}", same[0]));
+            }
+        }
+        let missing = (1..=top).filter(|number| sorted.binary_search(number).is_err());
+        problems.extend(missing.map(|number| format!("{number} is missing")));
+        problems
+    }
+
+    /// Whether the falling and the rising diagonal, moved right by `shift` and wrapped round, are magic.
+    fn has_magic_diagonals(&self, shift: usize) -> bool {
+        let n = self.order;
+        let falling: i64 = (0..n).map(|row| self[(row, (shift + row) % n)]).sum();
+        let rising: i64 = (0..n).map(|row| self[(row, (shift + n - 1 - row) % n)]).sum();
+        falling == self.magic_constant() && rising == self.magic_constant()
+    }
+
+    /// For a semi-magic square.
+    pub fn is_magic(&self) -> bool {
+        self.has_magic_diagonals(0)
+    }
+
+    /// For a semi-magic square.
+    pub fn is_panmagic(&self) -> bool {
+        (0..self.order).all(|shift| self.has_magic_diagonals(shift))
+    }
+}
