@@ -1,0 +1,166 @@
+//! Runs the binary in a folder of its own.
+
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
+use std::process::{Child, Command, Output, Stdio};
+use std::time::{Duration, Instant};
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_semimagic");
+
+pub struct Folder(tempfile::TempDir);
+
+pub struct Ran {
+    pub code: Option<i32>,
+    pub out: String,
+    pub err: String,
+}
+
+impl From<Output> for Ran {
+    fn from(output: Output) -> Ran {
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Ran { code: output.status.code(), out: text(output.stdout), err: text(output.stderr) }
+    }
+}
+
+impl Ran {
+    #[track_caller]
+    pub fn exits(self, code: i32) -> Ran {
+        assert_eq!(self.code, Some(code), "{}{}", self.out, self.err);
+        self
+    }
+
+    #[track_caller]
+    pub fn says(self, words: &str) -> Ran {
+        assert!(
+            self.out.contains(words) || self.err.contains(words),
+            "no '{words}' in:\n{}{}",
+            self.out,
+            self.err
+        );
+        self
+    }
+
+    pub fn lines(&self) -> Vec<Value> {
+        self.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+}
+
+impl Folder {
+    pub fn new() -> Folder {
+        Folder(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), bytes).unwrap();
+    }
+
+    pub fn files(&self) -> Vec<String> {
+        let mut names: Vec<String> = self
+            .0
+            .path()
+            .read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().into_string().unwrap())
+            .collect();
+        names.sort();
+        names
+    }
+
+    pub fn command(&self, program: &str) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(&self.0).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        // SAFETY: `signal` may be called between fork and exec. It undoes a `nohup` around the tests.
+        unsafe {
+            command.pre_exec(|| {
+                libc::signal(libc::SIGHUP, libc::SIG_DFL);
+                Ok(())
+            })
+        };
+        command
+    }
+
+    pub fn spawn(&self, args: &str) -> Child {
+        self.command(BINARY).args(args.split_whitespace()).spawn().unwrap()
+    }
+
+    /// Through `sh`, where `$0` is the binary.
+    pub fn shell(&self, script: &str) -> Child {
+        self.command("sh").args(["-c", script, BINARY]).spawn().unwrap()
+    }
+
+    pub fn run(&self, args: &str) -> Ran {
+        finish(self.spawn(args))
+    }
+
+    #[track_caller]
+    pub fn json(&self, args: &str) -> Value {
+        self.run(&format!("{args} --json")).exits(0).lines().remove(0)
+    }
+
+    /// The steps that a state file holds, if it can be read.
+    pub fn steps_done(&self, name: &str) -> Option<u64> {
+        self.run(&format!("status {name} --json")).lines().first()?["steps_done"].as_u64()
+    }
+
+    /// The instruction sets that the binary accepts here.
+    pub fn simds(&self) -> Vec<&'static str> {
+        let accepted = |simd: &&str| self.run(&format!("series --order 3 --simd {simd}")).code == Some(0);
+        ["avx512", "avx2", "scalar"].into_iter().filter(accepted).collect()
+    }
+}
+
+pub fn finish(child: Child) -> Ran {
+    child.wait_with_output().unwrap().into()
+}
+
+pub fn signal(child: &Child, name: &str) {
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -s {name} {}", child.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
+}
+
+#[track_caller]
+pub fn wait_until(mut condition: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !condition() {
+        assert!(start.elapsed() < Duration::from_secs(200), "waited in vain");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+pub fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// Edits a state file and makes its closing checksum right again.
+pub fn resealed(state: &[u8], edit: impl FnOnce(&mut [u8])) -> Vec<u8> {
+    let mut body = state[..state.len() - 32].to_vec();
+    edit(&mut body);
+    [&body[..], &Sha256::digest(&body)[..]].concat()
+}
+
+/// As a faulty processor would leave it: the sums at these places off by `error`, and both checksums content.
+pub fn with_wrong_sums(state: &[u8], places: &[u64], error: u64) -> Vec<u8> {
+    let add = |field: &mut [u8], amount: u64| {
+        let value = u64::from_le_bytes(field[..8].try_into().unwrap()).wrapping_add(amount);
+        field[..8].copy_from_slice(&value.to_le_bytes());
+    };
+    resealed(state, |body| {
+        body.rchunks_mut(8).take(places.len()).for_each(|sum| add(sum, error));
+        add(&mut body[56..], places.iter().map(|place| (2 * place + 1) * error).sum());
+    })
+}

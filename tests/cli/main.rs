@@ -1,0 +1,9 @@
+//! Tests through the real binary.
+
+mod counting;
+mod harness;
+mod input;
+mod merging;
+mod resuming;
+mod tools;
+mod verifying;
