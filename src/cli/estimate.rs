@@ -45,7 +45,7 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     // Small enough for every JSON reader to keep exactly.
     let seed = args.seed.unwrap_or_else(|| rand::random::<u32>().into());
     let (wanted, time) = (args.samples.unwrap_or(u64::MAX), args.time_limit.unwrap_or(DEFAULT_TIME));
-    let estimator = Arc::new(Estimator::new());
+    let estimator = Arc::new(Estimator::new(machine.simd));
     let samples = start_sampling(&estimator, seed, wanted, machine)?;
 
     // Samples are added in their own order, so whatever is printed can be had again with --samples.

@@ -3,25 +3,35 @@
 //! The 12 numbers have only a few splits into columns with the right sums. For each, the orders of the
 //! left two columns are matched against those of the right two.
 
-use super::{Numbers, members};
+use super::{Numbers, listed};
+
+/// The numbers of a set, in rising order.
+fn members(mut set: Numbers) -> impl Iterator<Item = i32> {
+    std::iter::from_fn(move || {
+        let number = (set != 0).then(|| set.trailing_zeros() as i32);
+        set &= set.wrapping_sub(1);
+        number
+    })
+}
 
 /// The triples with one sum. Twelve numbers have at most 15.
+#[derive(Default)]
 struct Triples {
     sets: [Numbers; 16],
     len: usize,
 }
 
 impl Triples {
-    fn new(numbers: &[i32; 12], free: Numbers, sum: i32) -> Triples {
-        let mut triples = Triples { sets: [0; 16], len: 0 };
+    fn find(&mut self, numbers: &[i32; 12], free: Numbers, sum: i32) {
+        let mut len = 0;
         for (at, &a) in numbers.iter().enumerate().take_while(|&(_, &a)| 3 * a < sum) {
             for &b in numbers[at + 1..].iter().take_while(|&&b| 2 * b < sum - a) {
                 let last = 1 << (sum - a - b).min(63) & free;
-                triples.sets[triples.len % 16] = 1 << a | 1 << b | last;
-                triples.len += usize::from(last != 0);
+                self.sets[len % 16] = 1 << a | 1 << b | last;
+                len += usize::from(last != 0);
             }
         }
-        triples
+        self.len = len;
     }
 
     fn avoiding(&self, taken: Numbers) -> impl Iterator<Item = Numbers> {
@@ -31,44 +41,61 @@ impl Triples {
     }
 }
 
-/// `free` has 12 numbers, and both the rows' and the columns' sums add up to their total.
-pub fn completions(free: Numbers, row_sums: [i32; 3], column_sums: [i32; 4]) -> u64 {
-    let mut numbers = members(free);
-    let numbers = [0; 12].map(|_| numbers.next().unwrap_or(0));
-    // The last column is what the others leave.
-    let columns = [0, 1, 2].map(|column| Triples::new(&numbers, free, column_sums[column]));
-    let mut ways = 0;
-    for first in columns[0].avoiding(0) {
-        for second in columns[1].avoiding(first) {
-            for third in columns[2].avoiding(first | second) {
-                ways += orders([first, second, third, free ^ first ^ second ^ third], row_sums);
-            }
-        }
-    }
-    ways
+pub struct Completer {
+    columns: [Triples; 3],
+    /// By two rows' sums over the left columns, a byte each: the orders that give them. All 0 between uses.
+    left_orders: Box<[u8; 1 << 16]>,
 }
 
-/// The ways to order four columns so that the rows have these sums, which are below 256.
-fn orders(columns: [Numbers; 4], row_sums: [i32; 3]) -> u64 {
-    // Two rows in the bytes of one number; the third row follows from them.
-    let pack = |top: i32, middle: i32| (top << 8) as u16 + middle as u16;
-    let [first, second, third, fourth] = columns.map(|column| {
-        let mut numbers = members(column);
-        let [a, b, c] = [0; 3].map(|_| numbers.next().unwrap_or(0));
-        [pack(a, b), pack(a, c), pack(b, a), pack(b, c), pack(c, a), pack(c, b)]
-    });
-    // In whole vectors: what the right two columns have to give, or something that they cannot.
-    let mut wanted = [u16::MAX; 40];
-    for (at, wanted) in wanted[..36].iter_mut().enumerate() {
-        *wanted = pack(row_sums[0], row_sums[1]).wrapping_sub(first[at / 6] + second[at % 6]);
+impl Completer {
+    pub fn new() -> Completer {
+        Completer { columns: Default::default(), left_orders: bytemuck::zeroed_box() }
     }
-    let mut matches = [0u16; 40];
-    for given in third.into_iter().flat_map(|left| fourth.map(|right| left + right)) {
-        for (matches, &wanted) in matches.iter_mut().zip(&wanted) {
-            *matches = matches.wrapping_add((wanted == given).into());
+
+    /// `free` has 12 numbers, and both the rows' and the columns' sums add up to their total.
+    pub fn count(&mut self, free: Numbers, row_sums: [i32; 3], column_sums: [i32; 4]) -> u64 {
+        let numbers = listed(free);
+        // The last column is what the others leave, and so is the last row.
+        let columns = &mut self.columns;
+        columns.iter_mut().zip(column_sums).for_each(|(triples, sum)| triples.find(&numbers, free, sum));
+        let (wanted, mut ways) = (pack(row_sums[0], row_sums[1]), 0);
+        for first in columns[0].avoiding(0) {
+            for second in columns[1].avoiding(first) {
+                let mut thirds = columns[2].avoiding(first | second).peekable();
+                if thirds.peek().is_none() {
+                    continue;
+                }
+                let left = [orders(first), orders(second)];
+                for_each_sum(left, |sums| self.left_orders[usize::from(sums)] += 1);
+                for third in thirds {
+                    let right = [orders(third), orders(free ^ first ^ second ^ third)];
+                    for_each_sum(right, |sums| {
+                        ways += u64::from(self.left_orders[usize::from(wanted.wrapping_sub(sums))])
+                    });
+                }
+                for_each_sum(left, |sums| self.left_orders[usize::from(sums)] = 0);
+            }
         }
+        ways
     }
-    matches.iter().sum::<u16>().into()
+}
+
+fn pack(top: i32, middle: i32) -> u16 {
+    (top << 8 | middle) as u16
+}
+
+/// The top and middle cell of each order of a column.
+#[inline(always)]
+fn orders(column: Numbers) -> [u16; 6] {
+    let [a, b, c] = listed(column);
+    [pack(a, b), pack(a, c), pack(b, a), pack(b, c), pack(c, a), pack(c, b)]
+}
+
+#[inline(always)]
+fn for_each_sum([left, right]: [[u16; 6]; 2], mut visit: impl FnMut(u16)) {
+    for left in left {
+        right.into_iter().for_each(|right| visit(left + right));
+    }
 }
 
 #[cfg(test)]
@@ -106,7 +133,7 @@ mod tests {
             let free = cells.iter().map(|number| 1u64 << number).sum();
             let expected = brute_force(free, 0, rows, columns);
             prop_assert!(nudge != 0 || expected > 0);
-            prop_assert_eq!(completions(free, rows, columns), expected);
+            prop_assert_eq!(Completer::new().count(free, rows, columns), expected);
         }
     }
 }

@@ -1,30 +1,32 @@
 //! Knuth's estimator for order 6, as section 3 of Ripatti's paper sets it up.
 //!
 //! A sample goes through every frame (a normalized first row and column), fills 13 more cells at random,
-//! and counts the ways to fill the last 12. It shares no code with the engines, so it checks them.
+//! and counts the ways to fill the last 12. It shares no counting code with the engines, so it checks them.
 
 mod completion;
 mod frames;
 mod urn;
 
-use completion::completions;
+use crate::simd::{Deposit, Simd, dispatch};
+use completion::Completer;
 use frames::Frames;
+use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use urn::Urn;
+use urn::{Urn, listed};
 
 const MAGIC: i32 = 111;
 /// Bit `v` stands for the number `v`.
 type Numbers = u64;
 
-/// The cells drawn freely in the second row, the second column and the third row. One more is then forced.
-const DRAWN: [usize; 3] = [4, 3, 3];
 /// The numbers that a frame leaves.
-const FREE: usize = 25;
+const FREE: u32 = 25;
 
 pub struct Estimator {
+    simd: Simd,
     frames: Frames,
-    urns: [Urn; 3],
+    /// For the cells that are drawn in the second row, the second column and the third row. One more is then forced.
+    urns: (Urn<4>, Urn<3>, Urn<3>),
 }
 
 /// Exact sums of the samples and of their squares.
@@ -51,21 +53,20 @@ impl Moments {
 #[derive(Clone, Copy, Default)]
 struct Draft {
     free: Numbers,
-    /// Which of the row's columns frames it.
-    column: u32,
-    /// The second row, the second column and the third row: the cells drawn, then the one that they force.
-    lines: [[u8; 5]; 3],
+    /// The second row, the second column and the third row, a byte a cell: those drawn, then the one they force.
+    lines: [u64; 3],
+    column: u16,
 }
 
 impl Estimator {
-    pub fn new() -> Estimator {
-        let urns = [FREE, FREE - DRAWN[0] - 1, FREE - DRAWN[0] - DRAWN[1] - 2];
-        Estimator { frames: Frames::new(), urns: [0, 1, 2].map(|line| Urn::new(urns[line], DRAWN[line])) }
+    pub fn new(simd: Simd) -> Estimator {
+        let urns = (Urn::new(FREE), Urn::new(FREE - 5), Urn::new(FREE - 5 - 4));
+        Estimator { simd, frames: Frames::new(), urns }
     }
 
     /// The paper's F: the number of equally likely ways to draw.
     fn draw_factor(&self) -> u64 {
-        self.urns.iter().map(Urn::outcomes).product()
+        self.urns.0.outcomes() * self.urns.1.outcomes() * self.urns.2.outcomes()
     }
 
     /// |Q| and its 3σ, as far as there are samples for them.
@@ -76,70 +77,79 @@ impl Estimator {
         ((samples > 0).then(|| scale * sum as f64 / n), (samples > 1).then(|| 3.0 * scale * spread()))
     }
 
-    /// The squares that sample `number` finds. Each sample has its own stream of the generator.
+    /// The squares that sample `number` finds. Its own stream of ChaCha8 seeds a faster generator.
     pub fn sample(&self, seed: u64, number: u64) -> u64 {
-        let mut rng = ChaCha8Rng::seed_from_u64(seed);
-        rng.set_stream(number);
-        let (mut squares, mut drafts) = (0, Vec::new());
+        let mut stream = ChaCha8Rng::seed_from_u64(seed);
+        stream.set_stream(number);
+        dispatch!(self.simd, |bits| self
+            .squares_found(Dealer { bits, rng: Xoshiro256PlusPlus::from_rng(&mut stream) }))
+    }
+
+    #[inline(always)]
+    fn squares_found(&self, mut dealer: Dealer<impl Deposit>) -> u64 {
+        let (mut squares, mut completer, mut drafts) = (0, Completer::new(), Vec::new());
+        let column = |draft: &Draft| &self.frames.column(draft.column).numbers;
         // A line at a time for all of a row's frames, since most drafts fail and a branch could not tell which.
         for (row, columns) in self.frames.by_row() {
-            let column = |draft: &Draft| &self.frames.column(columns[draft.column as usize]).numbers;
             drafts.clear();
-            drafts.extend((0..).zip(columns).map(|(column, &at)| Draft {
-                free: row.leaving(self.frames.column(at)),
+            drafts.extend(columns.iter().map(|&column| Draft {
+                free: row.leaving(self.frames.column(column)),
                 column,
-                ..Draft::default()
+                lines: [0; 3],
             }));
-            let cell = |draft: &Draft, line: usize| i32::from(draft.lines[line][0]);
-            self.fill::<0>(&mut drafts, &mut rng, |draft| column(draft)[0]);
-            self.fill::<1>(&mut drafts, &mut rng, |draft| row.numbers[0] + cell(draft, 0));
-            self.fill::<2>(&mut drafts, &mut rng, |draft| column(draft)[1] + cell(draft, 1));
-            squares += drafts.iter().map(|draft| draft.completions(&row.numbers, column(draft))).sum::<u64>();
+            dealer.fill(0, &self.urns.0, &mut drafts, |draft| column(draft)[0]);
+            dealer.fill(1, &self.urns.1, &mut drafts, |draft| row.numbers[0] + draft.cell(0, 0));
+            dealer.fill(2, &self.urns.2, &mut drafts, |draft| column(draft)[1] + draft.cell(1, 0));
+            for draft in &drafts {
+                let row_sums =
+                    std::array::from_fn(|at| MAGIC - column(draft)[at + 2] - draft.cell(1, at + 1));
+                let above = |at: usize| row.numbers[at + 1] + draft.cell(0, at + 1) + draft.cell(2, at);
+                squares += completer.count(draft.free, row_sums, std::array::from_fn(|at| MAGIC - above(at)));
+            }
         }
         squares
     }
+}
 
-    /// Draws a line of each draft, and keeps the drafts in which the number that ends it is free.
-    fn fill<const LINE: usize>(
-        &self,
+impl Draft {
+    fn cell(&self, line: usize, at: usize) -> i32 {
+        (self.lines[line] >> (8 * at) & 0xFF) as i32
+    }
+}
+
+struct Dealer<D> {
+    bits: D,
+    rng: Xoshiro256PlusPlus,
+}
+
+impl<D: Deposit> Dealer<D> {
+    /// Draws `N` cells of a line in each draft, and keeps the drafts in which the number that ends it is free.
+    #[inline(always)]
+    fn fill<const N: usize>(
+        &mut self,
+        line: usize,
+        urn: &Urn<N>,
         drafts: &mut Vec<Draft>,
-        rng: &mut ChaCha8Rng,
         placed: impl Fn(&Draft) -> i32,
     ) {
         let mut kept = 0;
         for at in 0..drafts.len() {
             let mut draft = drafts[at];
-            let (drawn, mut last) =
-                (self.urns[LINE].draw(draft.free, rng.next_u64()), MAGIC - placed(&draft));
-            for (cell, number) in draft.lines[LINE].iter_mut().zip(drawn).take(DRAWN[LINE]) {
-                (*cell, last, draft.free) = (number, last - i32::from(number), draft.free ^ 1 << number);
-            }
-            let bit = 1 << last.clamp(0, 63) & draft.free;
-            (draft.lines[LINE][DRAWN[LINE]], draft.free) = (last as u8, draft.free ^ bit);
+            let drawn = urn.draw(self.bits, draft.free, self.rng.next_u64());
+            let last = MAGIC - placed(&draft) - listed::<N>(drawn).iter().sum::<i32>();
+            let forced = 1 << last.clamp(0, 63) & draft.free & !drawn;
+            (draft.free, draft.lines[line]) = (draft.free ^ drawn ^ forced, drawn);
             drafts[kept] = draft;
-            kept += usize::from(bit != 0);
+            kept += usize::from(forced != 0);
         }
         drafts.truncate(kept);
+        for draft in drafts {
+            let cells = urn.shuffle(draft.lines[line], self.rng.next_u64());
+            let last = MAGIC - placed(draft) - cells.iter().sum::<i32>();
+            draft.lines[line] =
+                cells.iter().rev().fold(last as u64, |packed, &cell| packed << 8 | cell as u64);
+        }
     }
-}
-
-impl Draft {
-    /// `row` and `column` are the frame's numbers after the corner.
-    fn completions(&self, row: &[i32; 5], column: &[i32; 5]) -> u64 {
-        let [second_row, second_column, third_row] = self.lines.map(|line| line.map(i32::from));
-        let row_sums = std::array::from_fn(|at| MAGIC - column[at + 2] - second_column[at + 1]);
-        let column_sums = std::array::from_fn(|at| MAGIC - row[at + 1] - second_row[at + 1] - third_row[at]);
-        completions(self.free, row_sums, column_sums)
-    }
-}
-
-/// The numbers of a set, in rising order.
-fn members(mut set: Numbers) -> impl Iterator<Item = i32> {
-    std::iter::from_fn(move || {
-        let number = (set != 0).then(|| set.trailing_zeros() as i32);
-        set &= set.wrapping_sub(1);
-        number
-    })
 }
 
 #[cfg(test)]
@@ -148,12 +158,19 @@ mod tests {
 
     #[test]
     fn the_factor_is_the_papers() {
-        assert_eq!(Estimator::new().draw_factor(), 6_977_456_640_000);
+        assert_eq!(Estimator::new(Simd::best()).draw_factor(), 6_977_456_640_000);
+    }
+
+    #[test]
+    fn a_sample_is_the_same_on_every_instruction_set() {
+        let samples: Vec<u64> =
+            Simd::available().into_iter().map(|simd| Estimator::new(simd).sample(1, 2)).collect();
+        assert!(samples.iter().all(|&sample| sample == samples[0] && sample > 100_000));
     }
 
     #[test]
     fn the_range_is_three_standard_errors() {
-        let (estimator, mut moments) = (Estimator::new(), Moments::default());
+        let (estimator, mut moments) = (Estimator::new(Simd::best()), Moments::default());
         assert_eq!(estimator.result(&moments), (None, None));
         [9, 11].into_iter().for_each(|sample| moments.add(sample));
         let (estimate, three_sigma) = estimator.result(&moments);

@@ -1,7 +1,9 @@
 //! The processor: instruction sets chosen at run time, prefetching and huge pages.
 
+mod deposit;
 mod huge;
 
+pub use deposit::Deposit;
 pub use huge::HugeVec;
 
 /// An instruction set that this processor is known to have.
