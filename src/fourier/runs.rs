@@ -14,7 +14,8 @@ pub struct Term {
     pub b: u16,
 }
 
-pub struct Runs {
+/// Indexes are stored times `SCALE`, in 16 bits. See [`SmallRuns`].
+pub struct Runs<const SCALE: u16 = 1> {
     /// Each group's number of runs and their length, then each run's output, then each term's a and b.
     /// One allocation, so that it can be prefetched as one.
     words: Box<[u32]>,
@@ -23,6 +24,9 @@ pub struct Runs {
     /// One past the largest index into a, and into b.
     bounds: [usize; 2],
 }
+
+/// For tables of at most 4,096 entries: an index times 16 goes into an x86 address without a shift.
+pub type SmallRuns = Runs<16>;
 
 /// Where the runs' sums go.
 pub trait Sink {
@@ -58,9 +62,9 @@ fn unpack(word: u32) -> [usize; 2] {
     [(word & 0xFFFF) as usize, (word >> 16) as usize]
 }
 
-impl Runs {
+impl<const SCALE: u16> Runs<SCALE> {
     /// From terms that are grouped by output. Runs change places only within a `window` of that many.
-    pub fn new(terms: &[Term], window: u16) -> Runs {
+    pub fn new(terms: &[Term], window: u16) -> Self {
         let mut runs: Vec<&[Term]> = terms.chunk_by(|x, y| x.out == y.out).collect();
         let mut words = Vec::new();
         for near in runs.chunks_mut(window.into()) {
@@ -71,9 +75,10 @@ impl Runs {
             }
         }
         let groups = words.len();
+        let scaled = |index: u16| index.checked_mul(SCALE).expect("the table is small enough for its scale");
         words.reserve_exact(runs.len() + terms.len());
         words.extend(runs.iter().map(|run| run[0].out));
-        words.extend(runs.iter().copied().flatten().map(|term| pack(term.a, term.b)));
+        words.extend(runs.iter().copied().flatten().map(|term| pack(scaled(term.a), scaled(term.b))));
         let bound =
             |index: fn(&Term) -> u16| terms.iter().map(index).max().map_or(0, |most| usize::from(most) + 1);
         Runs {
@@ -123,13 +128,13 @@ impl Runs {
             // SAFETY: `bounds` covers every factor, and the tables were checked against it above.
             unsafe {
                 match length {
-                    1 => sum_group(math, 1, group_outs, group_factors, tables, sink),
-                    2 => sum_group(math, 2, group_outs, group_factors, tables, sink),
-                    3 => sum_group(math, 3, group_outs, group_factors, tables, sink),
-                    4 => sum_group(math, 4, group_outs, group_factors, tables, sink),
-                    5 => sum_group(math, 5, group_outs, group_factors, tables, sink),
-                    6 => sum_group(math, 6, group_outs, group_factors, tables, sink),
-                    _ => sum_group(math, length, group_outs, group_factors, tables, sink),
+                    1 => sum_group::<SCALE, K>(math, 1, group_outs, group_factors, tables, sink),
+                    2 => sum_group::<SCALE, K>(math, 2, group_outs, group_factors, tables, sink),
+                    3 => sum_group::<SCALE, K>(math, 3, group_outs, group_factors, tables, sink),
+                    4 => sum_group::<SCALE, K>(math, 4, group_outs, group_factors, tables, sink),
+                    5 => sum_group::<SCALE, K>(math, 5, group_outs, group_factors, tables, sink),
+                    6 => sum_group::<SCALE, K>(math, 6, group_outs, group_factors, tables, sink),
+                    _ => sum_group::<SCALE, K>(math, length, group_outs, group_factors, tables, sink),
                 }
             }
         }
@@ -138,9 +143,9 @@ impl Runs {
 
 /// # Safety
 ///
-/// Every pair of indexes in `factors` must lie within every pair of `tables`.
+/// `factors` must hold indexes times `SCALE`, and each pair of them must lie within every pair of `tables`.
 #[inline(always)]
-unsafe fn sum_group<const K: usize>(
+unsafe fn sum_group<const SCALE: u16, const K: usize>(
     math: impl Arithmetic,
     length: usize,
     outs: &[u32],
@@ -151,10 +156,10 @@ unsafe fn sum_group<const K: usize>(
     for (&out, run) in outs.iter().zip(factors.chunks_exact(length)) {
         let mut sum = math.start(&sink.begin(out as usize));
         for &word in run {
-            let [i, j] = unpack(word);
+            let [i, j] = unpack(word).map(|scaled| scaled * (size_of::<Complex>() / usize::from(SCALE)));
             for [a, b] in tables {
                 // SAFETY: the caller's promise.
-                sum = unsafe { math.add_product(sum, a.get_unchecked(i), b.get_unchecked(j)) };
+                sum = unsafe { math.add_product(sum, &*a.as_ptr().byte_add(i), &*b.as_ptr().byte_add(j)) };
             }
         }
         sink.end(out as usize, math.finish(sum));

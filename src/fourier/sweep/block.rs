@@ -1,7 +1,7 @@
 //! Summing one block: its slices go through their patterns while later ones are prefetched.
 
 use crate::fourier::complex::{Arithmetic, Complex};
-use crate::fourier::runs::{Runs, Sink};
+use crate::fourier::runs::{SmallRuns, Sink};
 use crate::simd::{Simd, dispatch, prefetch};
 
 /// The most slices that go through their shared pattern together, adding to each output once.
@@ -28,7 +28,7 @@ pub struct Slice {
 /// What slices point into.
 #[derive(Clone, Copy)]
 pub struct Tables<'a> {
-    pub patterns: &'a [Runs],
+    pub patterns: &'a [SmallRuns],
     pub weights: &'a [Complex],
     pub rests: &'a [Complex],
 }

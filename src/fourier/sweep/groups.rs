@@ -1,6 +1,6 @@
 //! The split of sets into low and high numbers, the groups of high parts, and the patterns between groups.
 
-use crate::fourier::runs::{Runs, Term};
+use crate::fourier::runs::{SmallRuns, Term};
 use crate::sets::{Order, Set, sum};
 
 /// Names the high parts of one size and sum.
@@ -56,12 +56,12 @@ impl Groups {
     }
 
     /// Every way to take a member of `rows` off a member of `sets`.
-    pub fn pattern(&self, sets: GroupId, rows: GroupId) -> Runs {
+    pub fn pattern(&self, sets: GroupId, rows: GroupId) -> SmallRuns {
         let mut terms = Vec::new();
         for (out, &set) in (0..).zip(&self.members[sets]) {
             let inside = (0..).zip(&self.members[rows]).filter(|&(_, &row)| row & !set == 0);
             terms.extend(inside.map(|(a, &row)| Term { out, a, b: self.place(set ^ row) }));
         }
-        Runs::new(&terms, 256)
+        SmallRuns::new(&terms, 256)
     }
 }

@@ -13,7 +13,7 @@ mod traffic;
 
 use super::complex::{Complex, Real};
 use super::orbits::Orbit;
-use super::runs::Runs;
+use super::runs::SmallRuns;
 use super::weights::{WeightPlan, Weights};
 use crate::queue::in_order;
 use crate::simd::{HugeVec, Simd, dispatch};
@@ -25,7 +25,7 @@ const TWO_ROW_TASK: usize = 64;
 
 pub struct Sweep {
     weights: WeightPlan,
-    patterns: Vec<Runs>,
+    patterns: Vec<SmallRuns>,
     /// For a half of three rows, the blocks of its two-row table, in the table's order.
     two_rows: [Option<Vec<Block>>; 2],
     /// In id order.
