@@ -22,14 +22,6 @@ impl Complex {
         prefetch(&self.re);
         prefetch(&self.im);
     }
-
-    /// Σ scale·Re(self·other) over the lanes.
-    #[inline(always)]
-    pub fn scaled_real_product(&self, other: &Complex, scale: Real) -> f64 {
-        let lane = |i: usize| (self.re[i] * other.re[i] - self.im[i] * other.im[i]) * scale[i];
-        let pair = |i: usize| lane(i) + lane(i + 4);
-        (pair(0) + pair(2)) + (pair(1) + pair(3))
-    }
 }
 
 /// `sum += a·b`. The four real products are kept apart until the end, so none waits for another.
@@ -39,6 +31,8 @@ pub trait Arithmetic: Copy {
     fn start(self, value: &Complex) -> Self::Sum;
     fn add_product(self, sum: Self::Sum, a: &Complex, b: &Complex) -> Self::Sum;
     fn finish(self, sum: Self::Sum) -> Complex;
+    /// Σ scale·Re(a·b) over the lanes.
+    fn real_product(self, a: &Complex, b: &Complex, scale: &Real) -> f64;
 }
 
 impl Arithmetic for pulp::Scalar {
@@ -62,51 +56,68 @@ impl Arithmetic for pulp::Scalar {
     fn finish(self, sum: Complex) -> Complex {
         sum
     }
+
+    #[inline(always)]
+    fn real_product(self, a: &Complex, b: &Complex, scale: &Real) -> f64 {
+        let lane = |i: usize| (a.re[i] * b.re[i] - a.im[i] * b.im[i]) * scale[i];
+        let pair = |i: usize| lane(i) + lane(i + 4);
+        (pair(0) + pair(2)) + (pair(1) + pair(3))
+    }
+}
+
+/// Implements [`Arithmetic`] for a `pulp` token whose vectors hold the lanes in `$parts` parts.
+#[cfg(target_arch = "x86_64")]
+macro_rules! vector_arithmetic {
+    ($token:ty, $parts:literal) => {
+        impl Arithmetic for $token {
+            /// a.re·b.re, a.re·b.im, a.im·b.re, a.im·b.im
+            type Sum = [[<$token as Simd>::f64s; $parts]; 4];
+
+            #[inline(always)]
+            fn start(self, value: &Complex) -> Self::Sum {
+                cast([*value, Complex::default()])
+            }
+
+            #[inline(always)]
+            fn add_product(self, mut sum: Self::Sum, a: &Complex, b: &Complex) -> Self::Sum {
+                let [a, b]: [&[[<$token as Simd>::f64s; $parts]; 2]; 2] = [cast_ref(a), cast_ref(b)];
+                for part in 0..$parts {
+                    for (product, sum) in sum.iter_mut().enumerate() {
+                        sum[part] = self.mul_add_f64s(a[product / 2][part], b[product % 2][part], sum[part]);
+                    }
+                }
+                sum
+            }
+
+            #[inline(always)]
+            fn finish(self, [mut re, mut im, im_re, im_im]: Self::Sum) -> Complex {
+                for part in 0..$parts {
+                    re[part] = self.sub_f64s(re[part], im_im[part]);
+                    im[part] = self.add_f64s(im[part], im_re[part]);
+                }
+                cast([re, im])
+            }
+
+            #[inline(always)]
+            fn real_product(self, a: &Complex, b: &Complex, scale: &Real) -> f64 {
+                let product = self.finish(self.add_product(self.start(&Complex::default()), a, b));
+                let [re, scale]: [[<$token as Simd>::f64s; $parts]; 2] = cast([product.re, *scale]);
+                let mut sum = self.mul_f64s(re[0], scale[0]);
+                for (&re, &scale) in re.iter().zip(&scale).skip(1) {
+                    sum = self.mul_add_f64s(re, scale, sum);
+                }
+                self.reduce_sum_f64s(sum)
+            }
+        }
+    };
 }
 
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use super::{Arithmetic, Complex};
+    use super::{Arithmetic, Complex, Real};
     use bytemuck::cast_ref;
-    use pulp::x86::{V3, V4};
-    use pulp::{cast, f64x4, f64x8};
+    use pulp::{Simd, cast};
 
-    /// Implements [`Arithmetic`] on `$parts` vectors for each of the real and the imaginary lanes.
-    macro_rules! arithmetic {
-        ($token:ty, $vector:ty, $parts:literal, $mul_add:ident, $add:ident, $sub:ident) => {
-            impl Arithmetic for $token {
-                /// a.re·b.re, a.re·b.im, a.im·b.re, a.im·b.im
-                type Sum = [[$vector; $parts]; 4];
-
-                #[inline(always)]
-                fn start(self, value: &Complex) -> Self::Sum {
-                    cast([*value, Complex::default()])
-                }
-
-                #[inline(always)]
-                fn add_product(self, mut sum: Self::Sum, a: &Complex, b: &Complex) -> Self::Sum {
-                    let (a, b): (&[[$vector; $parts]; 2], &[[$vector; $parts]; 2]) =
-                        (cast_ref(a), cast_ref(b));
-                    for part in 0..$parts {
-                        for (product, sum) in sum.iter_mut().enumerate() {
-                            sum[part] = self.$mul_add(a[product / 2][part], b[product % 2][part], sum[part]);
-                        }
-                    }
-                    sum
-                }
-
-                #[inline(always)]
-                fn finish(self, [mut re, mut im, im_re, im_im]: Self::Sum) -> Complex {
-                    for part in 0..$parts {
-                        (re[part], im[part]) =
-                            (self.$sub(re[part], im_im[part]), self.$add(im[part], im_re[part]));
-                    }
-                    cast([re, im])
-                }
-            }
-        };
-    }
-
-    arithmetic!(V3, f64x4, 2, mul_add_f64x4, add_f64x4, sub_f64x4);
-    arithmetic!(V4, f64x8, 1, mul_add_f64x8, add_f64x8, sub_f64x8);
+    vector_arithmetic!(pulp::x86::V3, 2);
+    vector_arithmetic!(pulp::x86::V4, 1);
 }

@@ -2,8 +2,6 @@
 //!
 //! Each batch's share is rounded once, so a sum does not depend on the order of batches, threads or shards.
 
-use crate::simd::{Simd, dispatch};
-
 const FRACTION_BITS: u32 = 20;
 const ONE: f64 = (1u64 << FRACTION_BITS) as f64;
 
@@ -29,11 +27,8 @@ impl Fixed {
     }
 }
 
-/// Rounds the shares to nearest, adds them to the sums and leaves them 0.
-pub fn take_shares(simd: Simd, shares: &mut [f64], sums: &mut [i64]) {
-    dispatch!(simd, |_| {
-        for (share, sum) in shares.iter_mut().zip(sums) {
-            *sum = sum.wrapping_add((std::mem::take(share) * ONE).round_ties_even() as i64);
-        }
-    });
+/// Rounds a batch's share to nearest and adds it.
+#[inline(always)]
+pub fn add_share(sum: &mut i64, share: f64) {
+    *sum = sum.wrapping_add((share * ONE).round_ties_even() as i64);
 }

@@ -20,7 +20,6 @@ use crate::sets::Order;
 use crate::simd::{HugeVec, Simd};
 use anyhow::Result;
 use listed::Listed;
-use rayon::prelude::*;
 use sweep::Sweep;
 
 /// The most classes that are listed; beyond that the lists would outgrow the engine's memory.
@@ -98,7 +97,7 @@ impl Plan {
             Terms::Listed(plan) => plan.buffer_bytes(),
             Terms::Sweep(plan) => plan.buffer_bytes(threads),
         };
-        buffers + 16 * self.classes as u64
+        buffers + 8 * self.classes as u64
     }
 
     /// Sums for [`Worker::add_batch`] to add to.
@@ -112,15 +111,13 @@ impl Plan {
             Terms::Listed(plan) => Buffers::Listed(plan.buffers(simd)?),
             Terms::Sweep(plan) => Buffers::Sweep(plan.buffers(simd)?),
         };
-        Ok(Worker { orbits: Orbits::of(self.order), buffers, shares: HugeVec::touched(self.classes)?, simd })
+        Ok(Worker { orbits: Orbits::of(self.order), buffers })
     }
 }
 
 pub struct Worker<'a> {
     orbits: &'static Orbits,
     buffers: Buffers<'a>,
-    shares: HugeVec<f64>,
-    simd: Simd,
 }
 
 impl Worker<'_> {
@@ -130,13 +127,9 @@ impl Worker<'_> {
         let scale =
             std::array::from_fn(|lane| orbits.get(lane).map_or(0.0, |orbit| self.orbits.scale(orbit)));
         match &mut self.buffers {
-            Buffers::Listed(buffers) => buffers.add_shares(orbits, scale, &mut self.shares),
-            Buffers::Sweep(buffers) => buffers.add_shares(orbits, scale, &mut self.shares),
+            Buffers::Listed(buffers) => buffers.add_shares(orbits, scale, sums),
+            Buffers::Sweep(buffers) => buffers.add_shares(orbits, scale, sums),
         }
-        const CHUNK: usize = 1 << 17;
-        let simd = self.simd;
-        let chunks = self.shares.par_chunks_mut(CHUNK).zip(sums.par_chunks_mut(CHUNK));
-        chunks.for_each(|(shares, sums)| fixed::take_shares(simd, shares, sums));
         orbits.iter().map(|orbit| u64::from(orbit.size)).sum()
     }
 }

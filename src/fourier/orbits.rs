@@ -58,13 +58,18 @@ impl Orbits {
     }
 }
 
-/// Goes through the gap sequences that begin with their least gap, in lexicographic order.
+/// Goes, in lexicographic order, through the gap sequences that begin with their least gap and belong to G.
 fn extend(order: Order, gaps: &mut Vec<u32>, left: u32, list: &mut Vec<Orbit>) {
-    let later = order.n() - 1 - gaps.len() as u32;
+    let (n, later) = (order.n(), order.n() - 1 - gaps.len() as u32);
     let choices = match gaps.first() {
-        None => 0..=left / order.n(),
-        Some(_) if later == 0 => left..=left,
-        Some(&first) => first..=left - later * first,
+        None => (0..=left / n).step_by(1),
+        Some(_) if later == 0 => (left..=left).step_by(1),
+        // The last gap but one makes the sum of the points a multiple of n.
+        Some(&first) if later == 1 => {
+            let total: u32 = gaps.iter().zip((0..n).rev()).map(|(gap, points)| gap * points).sum();
+            ((total + first).next_multiple_of(n) - total..=left - first).step_by(n as usize)
+        }
+        Some(&first) => (first..=left - later * first).step_by(1),
     };
     for gap in choices {
         gaps.push(gap);
@@ -76,7 +81,7 @@ fn extend(order: Order, gaps: &mut Vec<u32>, left: u32, list: &mut Vec<Orbit>) {
     }
 }
 
-/// The orbit with these gaps, if they are the least of their bracelet and belong to G.
+/// The orbit with these gaps, if they are the least of their bracelet.
 fn orbit_of(order: Order, gaps: &[u32]) -> Option<Orbit> {
     let (n, modulus) = (gaps.len(), modulus(order));
     let mut points = [0; 6];
@@ -84,9 +89,6 @@ fn orbit_of(order: Order, gaps: &[u32]) -> Option<Orbit> {
         points[i] = points[i - 1] + gaps[i - 1];
     }
     let total: u32 = points.iter().sum();
-    if !total.is_multiple_of(order.n()) {
-        return None;
-    }
     let mut symmetries = 0;
     for start in (0..n).filter(|&start| gaps[start] == gaps[0]) {
         let rotated = gaps[start..].iter().chain(&gaps[..start]);

@@ -35,7 +35,7 @@ pub trait Sink {
     fn enter_group(&mut self, _runs: usize) {}
     /// The value that the next run's terms are added to.
     fn begin(&mut self, out: usize) -> Complex;
-    fn end(&mut self, out: usize, sum: Complex);
+    fn end(&mut self, math: impl Arithmetic, out: usize, sum: Complex);
 }
 
 /// Overwrites each output that has a run.
@@ -48,7 +48,7 @@ impl Sink for Store<'_> {
     }
 
     #[inline(always)]
-    fn end(&mut self, out: usize, sum: Complex) {
+    fn end(&mut self, _: impl Arithmetic, out: usize, sum: Complex) {
         self.0[out] = sum;
     }
 }
@@ -162,6 +162,6 @@ unsafe fn sum_group<const SCALE: u16, const K: usize>(
                 sum = unsafe { math.add_product(sum, &*a.as_ptr().byte_add(i), &*b.as_ptr().byte_add(j)) };
             }
         }
-        sink.end(out as usize, math.finish(sum));
+        sink.end(math, out as usize, math.finish(sum));
     }
 }

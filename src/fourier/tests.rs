@@ -3,6 +3,7 @@ use crate::hash::Counter;
 use crate::published;
 use crate::sets::{Classes, factorial};
 use crate::testing::on_threads;
+use rayon::prelude::*;
 
 fn all_ids(order: Order) -> Vec<u32> {
     (0..Classes::of(order).count()).collect()
@@ -96,8 +97,9 @@ fn the_full_sweep_matches_known_batches_the_listed_plan_and_the_partition_total(
     let mut worker = sweep.worker(Simd::best()).unwrap();
     let Buffers::Sweep(buffers) = &mut worker.buffers else { unreachable!() };
     let scale = std::array::from_fn(|lane| if lane == 0 { (factorial(6) as f64).powi(-6) } else { 0.0 });
-    buffers.add_shares(Orbits::of(order).batch(0), scale, &mut worker.shares);
-    assert_eq!(worker.shares.iter().map(|pairs| pairs.round() as u64).sum::<u64>(), 6_534_071_578_530);
+    let mut pairs = vec![0; ids.len()];
+    buffers.add_shares(Orbits::of(order).batch(0), scale, &mut pairs);
+    assert_eq!(pairs.into_iter().map(|pairs| Fixed(pairs).nearest()).sum::<i64>(), 6_534_071_578_530);
 }
 
 #[test]

@@ -8,6 +8,8 @@ use hashbrown::{HashMap, HashSet};
 use rayon::prelude::*;
 use std::ops::ControlFlow::Continue;
 
+/// Runs are sorted by length among this many neighbours.
+const WINDOW: u16 = 512;
 /// From this many classes on, nearly every series is needed and it does not pay to find out which.
 const ALL_SERIES_FROM: usize = 2000;
 
@@ -109,6 +111,6 @@ impl Builder {
             }
         }
         halves.sort_unstable();
-        Tile { rests: Runs::new(&rests, 512), halves: Runs::new(&halves, 1024) }
+        Tile { rests: Runs::new(&rests, WINDOW), halves: Runs::new(&halves, WINDOW) }
     }
 }

@@ -6,7 +6,8 @@
 
 mod build;
 
-use super::complex::{Complex, Real};
+use super::complex::{Arithmetic, Complex, Real};
+use super::fixed::add_share;
 use super::orbits::Orbit;
 use super::runs::{Runs, Sink, Store};
 use super::weights::{WeightPlan, Weights};
@@ -14,7 +15,7 @@ use crate::simd::{HugeVec, Simd, dispatch, prefetch};
 use anyhow::Result;
 
 /// The rests in a tile.
-const TILE: usize = 2048;
+const TILE: usize = 4096;
 /// The most classes in a slab, which bounds a worker's buffer.
 const SLAB: usize = 1 << 17;
 /// How many runs ahead a class's entry is prefetched.
@@ -45,6 +46,8 @@ pub struct Buffers<'a> {
     weights: Weights<'a>,
     /// A tile of rests, then a slab's upper halves.
     entries: HugeVec<Complex>,
+    /// A slab's shares, until they are whole and can be rounded.
+    shares: Vec<f64>,
 }
 
 impl Listed {
@@ -53,8 +56,8 @@ impl Listed {
         tiles.flat_map(|tile| [&tile.rests, &tile.halves])
     }
 
-    fn entries(&self) -> usize {
-        TILE + self.slabs.iter().map(|slab| slab.classes).max().unwrap_or(0)
+    fn largest_slab(&self) -> usize {
+        self.slabs.iter().map(|slab| slab.classes).max().unwrap_or(0)
     }
 
     pub fn terms(&self) -> u64 {
@@ -66,24 +69,23 @@ impl Listed {
     }
 
     pub fn buffer_bytes(&self) -> u64 {
-        self.weights.buffer_bytes() + (self.entries() * size_of::<Complex>()) as u64
+        let slab = self.largest_slab();
+        self.weights.buffer_bytes() + ((TILE + slab) * size_of::<Complex>() + slab * size_of::<f64>()) as u64
     }
 
     pub fn buffers(&self, simd: Simd) -> Result<Buffers<'_>> {
-        Ok(Buffers {
-            plan: self,
-            simd,
-            weights: self.weights.buffers()?,
-            entries: HugeVec::touched(self.entries())?,
-        })
+        let (entries, shares) =
+            (HugeVec::touched(TILE + self.largest_slab())?, vec![0.0; self.largest_slab()]);
+        Ok(Buffers { plan: self, simd, weights: self.weights.buffers()?, entries, shares })
     }
 }
 
 impl Buffers<'_> {
-    pub fn add_shares(&mut self, orbits: &[Orbit], scale: Real, mut shares: &mut [f64]) {
+    pub fn add_shares(&mut self, orbits: &[Orbit], scale: Real, mut sums: &mut [i64]) {
         let (simd, weights) = (self.simd, self.weights.fill(self.simd, orbits));
         let (rests, uppers) = self.entries.split_at_mut(TILE);
         for slab in &self.plan.slabs {
+            let shares = &mut self.shares[..slab.classes];
             uppers[..slab.classes].fill(Complex::default());
             for tile in &slab.upper {
                 tile.sum(simd, weights, rests, AddUpper { later: tile.later_outs(), uppers });
@@ -91,7 +93,12 @@ impl Buffers<'_> {
             for tile in &slab.lower {
                 tile.sum(simd, weights, rests, MeetUpper { later: tile.later_outs(), uppers, scale, shares });
             }
-            shares = &mut shares[slab.classes..];
+            dispatch!(simd, |_| {
+                for (sum, share) in sums.iter_mut().zip(shares) {
+                    add_share(sum, std::mem::take(share));
+                }
+            });
+            sums = &mut sums[slab.classes..];
         }
     }
 }
@@ -126,7 +133,7 @@ impl Sink for AddUpper<'_> {
     }
 
     #[inline(always)]
-    fn end(&mut self, out: usize, sum: Complex) {
+    fn end(&mut self, _: impl Arithmetic, out: usize, sum: Complex) {
         self.uppers[out] = sum;
     }
 }
@@ -150,7 +157,7 @@ impl Sink for MeetUpper<'_> {
     }
 
     #[inline(always)]
-    fn end(&mut self, out: usize, sum: Complex) {
-        self.shares[out] += self.uppers[out].scaled_real_product(&sum, self.scale);
+    fn end(&mut self, math: impl Arithmetic, out: usize, sum: Complex) {
+        self.shares[out] += math.real_product(&self.uppers[out], &sum, &self.scale);
     }
 }

@@ -1,13 +1,13 @@
 //! Summing one block: its slices go through their patterns while later ones are prefetched.
 
 use crate::fourier::complex::{Arithmetic, Complex};
-use crate::fourier::runs::{SmallRuns, Sink};
+use crate::fourier::runs::{Sink, SmallRuns};
 use crate::simd::{Simd, dispatch, prefetch};
 
 /// The most slices that go through their shared pattern together, adding to each output once.
 const BUNDLE: usize = 4;
 /// How many slices ahead are prefetched.
-const LEAD: usize = 4;
+const LEAD: usize = 7;
 const LINE: usize = 64;
 
 /// The sets that share their low numbers.
@@ -150,7 +150,7 @@ impl<const K: usize> Sink for AddAndPrefetch<'_, '_, K> {
     }
 
     #[inline(always)]
-    fn end(&mut self, out: usize, sum: Complex) {
+    fn end(&mut self, _: impl Arithmetic, out: usize, sum: Complex) {
         self.out[out] = sum;
     }
 }

@@ -8,9 +8,6 @@ use crate::sets::{Classes, Half, Order, Set, least};
 use hashbrown::{HashMap, HashSet};
 use rayon::prelude::*;
 
-/// Blocks that agree in this many numbers are scheduled together.
-const SHARED_PREFIX: u32 = 9;
-
 /// Where each block of a table starts, by its low part.
 type Starts = HashMap<Set, u32>;
 
@@ -42,15 +39,11 @@ impl Sweep {
         let classes =
             classes.map(|((upper, lower), places)| ClassBlock { halves: [upper, lower], places }).collect();
 
-        // A shared prefix keeps the rests in L3; within it, blocks of one group share their patterns.
+        // In Gray-code order, neighbours differ in one large number and share the most rests.
         let mut schedule: Vec<u32> = (0..lows.len() as u32).collect();
-        schedule.sort_by_cached_key(|&at| {
-            let low = lows[at as usize];
-            (
-                !low.reverse_bits() >> (64 - SHARED_PREFIX),
-                builder.groups.completing(low, order.rows(Half::Upper)),
-            )
-        });
+        let gray_rank =
+            |low: Set| [1, 2, 4, 8, 16].iter().fold(!low.reverse_bits(), |rank, shift| rank ^ rank >> shift);
+        schedule.sort_by_key(|&at| gray_rank(lows[at as usize]));
 
         let mut pairs: Vec<_> = builder.patterns.iter().collect();
         pairs.sort_unstable_by_key(|&(_, &number)| number);

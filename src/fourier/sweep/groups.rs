@@ -15,13 +15,16 @@ pub struct Groups {
     places: Vec<u16>,
 }
 
+/// Runs are sorted by length among this many neighbours, which share rests in L1.
+const WINDOW: u16 = 128;
 /// More than any sum of numbers.
 const SUMS: usize = 1024;
 
 impl Groups {
-    /// The low numbers reach the middle, so every series has its least number among them.
+    /// The low numbers reach the middle, so every series has its least number among them. One more than
+    /// that is a little slower on one core, but its patterns are small enough to stay in a shared L3.
     pub fn new(order: Order) -> Groups {
-        let low_bits = order.cells().div_ceil(2);
+        let low_bits = order.cells().div_ceil(2) + 1;
         let high_bits = order.cells() - low_bits;
         let mut members = vec![Vec::new(); (high_bits as usize + 1) * SUMS];
         let mut places = vec![0; 1 << high_bits];
@@ -62,6 +65,6 @@ impl Groups {
             let inside = (0..).zip(&self.members[rows]).filter(|&(_, &row)| row & !set == 0);
             terms.extend(inside.map(|(a, &row)| Term { out, a, b: self.place(set ^ row) }));
         }
-        SmallRuns::new(&terms, 256)
+        SmallRuns::new(&terms, WINDOW)
     }
 }

@@ -11,7 +11,8 @@ mod groups;
 #[cfg(test)]
 mod traffic;
 
-use super::complex::{Complex, Real};
+use super::complex::{Arithmetic, Complex, Real};
+use super::fixed::add_share;
 use super::orbits::Orbit;
 use super::runs::SmallRuns;
 use super::weights::{WeightPlan, Weights};
@@ -46,7 +47,7 @@ pub struct Buffers<'a> {
     weights: Weights<'a>,
     two_rows: [HugeVec<Complex>; 2],
     /// For each thread, a block of U and one of L.
-    halves: Vec<Vec<Complex>>,
+    halves: Vec<HugeVec<Complex>>,
 }
 
 impl Sweep {
@@ -81,13 +82,15 @@ impl Sweep {
 
     pub fn buffers(&self, simd: Simd) -> Result<Buffers<'_>> {
         let two_rows = [HugeVec::touched(self.two_row_sets(0))?, HugeVec::touched(self.two_row_sets(1))?];
-        let halves = vec![vec![Complex::default(); self.thread_entries()]; rayon::current_num_threads()];
+        let halves = (0..rayon::current_num_threads())
+            .map(|_| HugeVec::touched(self.thread_entries()))
+            .collect::<Result<_>>()?;
         Ok(Buffers { plan: self, simd, weights: self.weights.buffers()?, two_rows, halves })
     }
 }
 
 impl Buffers<'_> {
-    pub fn add_shares(&mut self, orbits: &[Orbit], scale: Real, mut shares: &mut [f64]) {
+    pub fn add_shares(&mut self, orbits: &[Orbit], scale: Real, mut sums: &mut [i64]) {
         let (plan, simd) = (self.plan, self.simd);
         let weights = self.weights.fill(simd, orbits);
         let tables = Tables { patterns: &plan.patterns, weights, rests: weights };
@@ -105,21 +108,18 @@ impl Buffers<'_> {
 
         let rests =
             [0, 1].map(|half| if plan.two_rows[half].is_some() { &self.two_rows[half][..] } else { weights });
-        let mut by_block: Vec<&mut [f64]> =
-            plan.classes.iter().map(|block| take(&mut shares, block.places.len())).collect();
-        let tasks = plan
-            .schedule
-            .iter()
-            .map(|&at| (&plan.classes[at as usize], std::mem::take(&mut by_block[at as usize])));
-        in_order(&mut self.halves, tasks, |halves, (block, shares)| {
+        let mut by_block: Vec<&mut [i64]> =
+            plan.classes.iter().map(|block| take(&mut sums, block.places.len())).collect();
+        let with_sums = |&at: &u32| (&plan.classes[at as usize], std::mem::take(&mut by_block[at as usize]));
+        in_order(&mut self.halves, plan.schedule.iter().map(with_sums), |halves, (block, sums)| {
             let sets = block.halves[0].sets;
             let (upper, lower) = halves[..2 * sets].split_at_mut(sets);
             block.halves[0].sum(simd, Tables { rests: rests[0], ..tables }, upper);
             block.halves[1].sum(simd, Tables { rests: rests[1], ..tables }, lower);
-            dispatch!(simd, |_| {
-                for (share, &place) in shares.iter_mut().zip(&block.places) {
-                    *share += upper[usize::from(place)]
-                        .scaled_real_product(&lower[sets - 1 - usize::from(place)], scale);
+            dispatch!(simd, |math| {
+                for (sum, place) in sums.iter_mut().zip(block.places.iter().map(|&place| usize::from(place)))
+                {
+                    add_share(sum, math.real_product(&upper[place], &lower[sets - 1 - place], &scale));
                 }
             });
         });
