@@ -64,7 +64,7 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     let selection = args.selection().map_err(usage)?;
     let engine = args.engine.named().unwrap_or_else(|| Engine::cheaper_for(&selection));
     if engine.is_long(&selection) {
-        ui.note("This will take a while, and `class` saves nothing; `count --ids LIST --per-class FILE` can resume.");
+        ui.note("This will take a while, and saves nothing; `count --ids LIST --per-class FILE` can resume.");
     }
     let watch = Watch { ui, machine, signals: &signals, start, limit: Limit::None, saver: None };
     let Watched { state, exit, .. } = watch.run(State::new(selection, engine, Shard::WHOLE))?;

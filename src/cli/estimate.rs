@@ -27,7 +27,7 @@ pub struct Args {
     /// Sample for this long [default: 10s]
     #[arg(long, value_name = "TIME", value_parser = args::duration)]
     time_limit: Option<Duration>,
-    /// The same seed and number of samples give the same result on any number of threads [default: random]
+    /// The same seed and number of samples give the same result on any machine [default: random]
     #[arg(long, value_name = "S", value_parser = args::within(0..=u64::MAX))]
     seed: Option<u64>,
     /// Order of the squares; only 6
@@ -38,7 +38,7 @@ pub struct Args {
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     if args.order != Order::SIX {
         return Err(usage(
-            "the estimate is for order 6 only; `semimagic count` gives smaller orders exactly, in seconds",
+            "the estimate is for order 6 only; `semimagic count` gives smaller orders exactly",
         ));
     }
     let (start, signals) = (Instant::now(), Signals::catch()?);

@@ -37,6 +37,11 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
         }
         anyhow::bail!(what_is_left(&merged));
     }
+    let some_jobs = state.selection.jobs.filter(|_| !state.selection.is_all());
+    if let Some(absent) = some_jobs.and_then(|jobs| Some(state.selection.whole_jobs(jobs)?.complement(jobs)))
+    {
+        ui.note(format!("The total also needs these jobs: {absent}"));
+    }
     let exit = report::print(state, per_class.as_ref(), None, machine, ui);
     // Only a run that has passed its checks may stand in for its shards.
     let passed = exit.as_ref().map_or_else(super::ui::is_closed_pipe, |&exit| exit == Exit::Done);

@@ -66,7 +66,9 @@ pub fn decimal(number: Option<u128>) -> Value {
 
 fn as_json(state: &State, totals: Option<&Totals>, file: Option<&Path>) -> Value {
     let (selection, count) = (&state.selection, totals.map(|totals| totals.count));
-    let job = |job: &JobTotal| json!({"job": job.job, "count": decimal(Some(job.count)), "published": decimal(job.published)});
+    let job = |&JobTotal { job, count, published }: &JobTotal| json!({"job": job, "count": count.to_string(), "published": decimal(published)});
+    let jobs = totals.and_then(|totals| totals.jobs.as_ref());
+    let core_seconds = state.projected_core_seconds(state.total_steps());
     json!({
         "order": selection.order.n(),
         "engine": state.engine_name(),
@@ -79,13 +81,13 @@ fn as_json(state: &State, totals: Option<&Totals>, file: Option<&Path>) -> Value
         "count": decimal(count),
         "published": decimal(totals.and_then(|totals| totals.published)),
         "squares": decimal(count.filter(|_| selection.is_all()).map(|count| selection.order.squares(count))),
-        "jobs": totals.and_then(|totals| totals.jobs.as_ref()).map(|jobs| jobs.iter().map(job).collect::<Vec<Value>>()),
+        "jobs": jobs.map(|jobs| jobs.iter().map(job).collect::<Vec<Value>>()),
         "partial_sum": state.partial_sum(),
         "max_round_off": totals.and_then(|totals| totals.max_round_off),
         "digest": totals.map(|totals| &totals.digest),
         "version": env!("CARGO_PKG_VERSION"),
         "seconds": state.seconds,
-        "projected_core_hours": state.projected_core_seconds(state.total_steps()).map(|seconds| seconds / 3600.0),
+        "projected_core_hours": core_seconds.map(|seconds| seconds / 3600.0),
         "file": file.map(Path::to_string_lossy),
     })
 }

@@ -26,7 +26,7 @@ impl Signals {
 }
 
 fn is_ignored(signal: c_int) -> bool {
-    // SAFETY: all zeros is a valid `sigaction`, and with no new action the call only writes the current one to it.
+    // SAFETY: all zeros is a valid `sigaction`. With no new action, the call only writes the current one.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
         libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == SIG_IGN

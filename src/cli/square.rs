@@ -81,7 +81,10 @@ pub fn run(args: &Args, ui: Ui) -> Result<Exit> {
 }
 
 fn as_json(read: &ReadSquare, problems: &[String], facts: Option<&Facts>) -> Value {
-    let swap = |(kind, swap): (SwapKind, &Swap)| json!({"kind": swap_name(kind), "exchange": swap.iter().map(|pair| pair.map(|cell| read.square[cell])).collect::<Vec<_>>()});
+    let swap = |(kind, swap): (SwapKind, &Swap)| {
+        let pairs: Vec<[i64; 2]> = swap.iter().map(|pair| pair.map(|cell| read.square[cell])).collect();
+        json!({"kind": swap_name(kind), "exchange": pairs})
+    };
     json!({
         "order": read.square.order(),
         "semi_magic": facts.is_some(),

@@ -25,7 +25,7 @@ const FREE: u32 = 25;
 pub struct Estimator {
     simd: Simd,
     frames: Frames,
-    /// For the cells that are drawn in the second row, the second column and the third row. One more is then forced.
+    /// For the second row, the second column and the third row. One more cell of each is then forced.
     urns: (Urn<4>, Urn<3>, Urn<3>),
 }
 
@@ -53,7 +53,8 @@ impl Moments {
 #[derive(Clone, Copy, Default)]
 struct Draft {
     free: Numbers,
-    /// The second row, the second column and the third row, a byte a cell: those drawn, then the one they force.
+    /// The three lines, a byte a cell: those drawn, then the one they force. Until they are put in order,
+    /// a line holds its drawn numbers as a set.
     lines: [u64; 3],
     column: u16,
 }

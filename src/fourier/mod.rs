@@ -24,8 +24,6 @@ use sweep::Sweep;
 
 /// The most classes that are listed; beyond that the lists would outgrow the engine's memory.
 const MOST_LISTED: usize = 500_000;
-/// From this many classes on, consecutive ids are faster to sweep than to list.
-const LEAST_SWEPT: usize = 50_000;
 
 /// The terms in a batch of all classes of order 6, for projections that have no such plan at hand.
 pub const FULL_SWEEP_TERMS: u64 = 1_888_000_000;
@@ -37,15 +35,9 @@ pub enum PlanKind {
 }
 
 impl PlanKind {
-    /// The cheaper plan for these ids, which are in rising order.
-    pub fn for_ids(order: Order, ids: &[u32]) -> PlanKind {
-        let breaks = ids.windows(2).filter(|pair| pair[1] != pair[0] + 1).count();
-        let consecutive = ids.len() >= LEAST_SWEPT && breaks < ids.len() / 2000;
-        if order == Order::SIX && (consecutive || ids.len() > MOST_LISTED) {
-            PlanKind::Sweep
-        } else {
-            PlanKind::Listed
-        }
+    /// Lists are faster wherever they fit.
+    pub fn for_classes(classes: usize) -> PlanKind {
+        if classes > MOST_LISTED { PlanKind::Sweep } else { PlanKind::Listed }
     }
 }
 

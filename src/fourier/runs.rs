@@ -1,4 +1,4 @@
-//! The one kernel of the engine: sparse sums of products, out += Σ a[i]·b[j].
+//! The one kernel of the engine: sparse sums of products, `out += Σ a[i]·b[j]`.
 //!
 //! An output's terms form a run, which is summed in registers. Neighbouring runs are sorted into groups of
 //! one length, so that the loop over a run is unrolled and its end is no surprise to the processor.

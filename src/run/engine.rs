@@ -6,10 +6,10 @@ use crate::sets::Order;
 
 /// The crossovers at order 6, as measured in docs/performance.md. Consecutive classes share their
 /// two-row sets much sooner than scattered ones.
-const LEAST_CONSECUTIVE: u32 = 1000;
-const LEAST_SCATTERED: u32 = 20_000;
+const LEAST_CONSECUTIVE: u32 = 100;
+const LEAST_SCATTERED: u32 = 10_000;
 /// The crossover at the smaller orders.
-const LEAST_SMALL: u32 = 40;
+const LEAST_SMALL: u32 = 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Engine {
@@ -20,9 +20,9 @@ pub enum Engine {
 impl Engine {
     pub fn cheaper_for(selection: &Selection) -> Engine {
         let least = match selection.order {
-            Order::SIX => {
-                LEAST_SCATTERED.min(LEAST_CONSECUTIVE * selection.stretch_starts().take(1000).count() as u32)
-            }
+            Order::SIX => LEAST_SCATTERED.min(
+                LEAST_CONSECUTIVE * selection.stretch_starts().take(LEAST_SCATTERED as usize).count() as u32,
+            ),
             _ => LEAST_SMALL,
         };
         if selection.len() >= least { Engine::Fourier } else { Engine::Hash }
@@ -47,5 +47,25 @@ impl Engine {
     pub fn is_long(self, selection: &Selection) -> bool {
         let least_classes = if self == Engine::Hash { 30 } else { 3 };
         selection.order == Order::SIX && selection.len() >= least_classes
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_rule_looks_at_size_and_spread() {
+        let engine = |classes: u32, stride: u32| {
+            Engine::cheaper_for(&Selection::of_ids(Order::SIX, (0..classes).map(|k| k * stride)))
+        };
+        assert_eq!(
+            [engine(LEAST_CONSECUTIVE - 1, 1), engine(LEAST_CONSECUTIVE, 1)],
+            [Engine::Hash, Engine::Fourier]
+        );
+        assert_eq!(
+            [engine(LEAST_SCATTERED - 1, 100), engine(LEAST_SCATTERED, 100)],
+            [Engine::Hash, Engine::Fourier]
+        );
     }
 }

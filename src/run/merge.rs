@@ -46,7 +46,8 @@ fn merge_shards(mut whole: State, first_path: &Path, others: &[PathBuf]) -> Resu
         ensure!(
             state.selection.same_classes(&whole.selection)
                 && (state.engine, state.shard.total) == (whole.engine, shards),
-            "{name} ({}) is from another run than {} ({first}); merge each run's shards by themselves, with --state",
+            "{name} ({}) is from another run than {} ({first}); \
+             merge each run's shards by themselves, with --state",
             state.describe(),
             first_path.display()
         );

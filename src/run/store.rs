@@ -55,7 +55,11 @@ impl Store {
         // Renaming onto a link would replace it, and two names must not get two locks.
         let path =
             if path.is_symlink() { folder_of(path).join(path.read_link()?) } else { path.to_path_buf() };
-        ensure!(!path.is_dir(), "cannot use {} for the state: it is a folder", path.display());
+        ensure!(
+            path.is_file() || !path.exists(),
+            "cannot write the state file {}: it is not a regular file",
+            path.display()
+        );
         let mut warnings = Vec::new();
         let store = Store { _lock: Lock::take(&path, &mut warnings)?, path };
         let saved = store.recover(run, &mut warnings)?;

@@ -163,7 +163,7 @@ impl Crew {
     }
 
     fn add_batches(&self) -> Result<()> {
-        let kind = PlanKind::for_ids(self.order, &self.ids);
+        let kind = PlanKind::for_classes(self.ids.len());
         let (plan, threads) = (Plan::new(self.order, &self.ids, kind), self.machine.threads);
         let (wanted, threads_each) = match kind {
             PlanKind::Sweep => (1, threads),

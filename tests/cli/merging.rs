@@ -69,6 +69,7 @@ fn separately_run_jobs_give_the_total() {
     let merged = folder.json("merge j3 front j2 --state all");
     assert_eq!((&merged["squares"], &merged["engine"]), (&json!("68688"), &json!("mixed")));
     assert_eq!((&merged["jobs"], &folder.json("status all")["digest"]), (&whole["jobs"], &whole["digest"]));
+    folder.run("merge front j3").exits(0).says("also needs these jobs: 2");
     folder.run("merge front j1").exits(1).says("overlaps an earlier file");
 }
 

@@ -3,7 +3,7 @@
 use crate::run::index_set::IndexSet;
 use crate::sets::{Classes, Half, Order, Set, set_of};
 use crate::text::{Lines, excerpt};
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use rand::{Rng, RngExt};
 use std::io::Read;
 
@@ -161,12 +161,18 @@ fn parse_set(cell: &str) -> Result<Set> {
 /// Digits, perhaps grouped in threes, perhaps with a fraction of zeros.
 fn whole_number(cell: &str, name: &str) -> Result<i64> {
     let shown = || format!("the {name} '{}'", excerpt(cell));
-    if cell.contains(['e', 'E']) && cell.replace(',', ".").parse::<f64>().is_ok() {
-        bail!(
+    let decimal = cell.replace(',', ".");
+    if let (Some((mantissa, exponent)), Ok(value)) = (decimal.split_once(['e', 'E']), decimal.parse::<f64>())
+    {
+        let places = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i64);
+        ensure!(
+            exponent.parse().is_ok_and(|exponent: i64| exponent <= places),
             "{} was rounded to scientific notation, as spreadsheets do, and its digits are lost; use the original \
              file, or import that column as text",
             shown()
         );
+        ensure!(value.fract() == 0.0 && (0.0..1e15).contains(&value), "{} is not a whole number", shown());
+        return Ok(value as i64);
     }
     let mut digits = cell.strip_prefix('+').unwrap_or(cell);
     if let Some((whole, zeros)) =
@@ -197,6 +203,7 @@ mod tests {
         for text in [
             "1234000",
             "01234000",
+            "1.234000E+06",
             "1,234,000",
             "1.234.000,00",
             "1\u{A0}234\u{A0}000",

@@ -30,10 +30,15 @@ const WITH_SETTING: [&str; 11] = [
     "textcolor",
 ];
 
+/// Bad cells, although they start like comments.
+const SPREADSHEET_ERRORS: [&str; 6] = ["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"];
+
 /// Nothing for a line that is only a comment.
 pub fn tokens(line: &str) -> Option<Vec<Token>> {
     let line: String = line.chars().map(plain).collect();
-    let comment = ["#", "%", "//", "(*"].iter().filter_map(|mark| line.find(mark)).min();
+    let is_cell = |at: usize| SPREADSHEET_ERRORS.iter().any(|error| line[at..].starts_with(error));
+    let comment =
+        ["#", "%", "//", "(*"].iter().filter_map(|mark| line.find(mark)).filter(|&at| !is_cell(at)).min();
     let code = &line[..comment.unwrap_or(line.len())];
     if comment.is_some() && !code.chars().any(|c| c.is_alphanumeric() || "[]{}".contains(c)) {
         return None;

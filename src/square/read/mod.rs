@@ -29,11 +29,13 @@ pub struct Reader<'a> {
     rows: Rows<'a>,
     /// What was read ahead and put back.
     ahead: VecDeque<Item>,
+    /// The last line that was skipped as a title.
+    title: Option<u64>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(input: impl Read + 'a) -> Result<Reader<'a>> {
-        Ok(Reader { rows: Rows::new(Lines::new(input)?), ahead: VecDeque::new() })
+        Ok(Reader { rows: Rows::new(Lines::new(input)?), ahead: VecDeque::new(), title: None })
     }
 
     pub fn next_square(&mut self) -> Result<Option<ReadSquare>> {
@@ -52,7 +54,8 @@ impl<'a> Reader<'a> {
         } else {
             ensure!(
                 ORDERS.contains(&width),
-                "line {line} has {width} numbers, which is neither a row nor a whole square of an order from {} to {}",
+                "line {line} has {width} numbers, which is neither a row nor a whole square \
+                 of an order from {} to {}",
                 ORDERS.start(),
                 ORDERS.end()
             );
@@ -73,7 +76,8 @@ impl<'a> Reader<'a> {
         loop {
             match self.next_item()? {
                 Some(Item::Row(row)) => return Ok(Some(row)),
-                Some(_) => {}
+                Some(Item::Text { line, .. }) => self.title = Some(line),
+                Some(Item::Gap) => {}
                 None => return Ok(None),
             }
         }
@@ -115,9 +119,13 @@ impl<'a> Reader<'a> {
     /// The square that starts with this row, and whether an empty line lies within it.
     fn gather(&mut self, first: Row) -> Result<(Square, bool)> {
         let (order, start, mut cells, mut has_gap) = (first.numbers.len(), first.line, first.numbers, false);
+        // A first row with a word in it can pass for a title.
+        let title = self.title.filter(|line| line + 1 == start);
+        let title = title.map(|line| format!(" (line {line} was read as a title)")).unwrap_or_default();
         while cells.len() < order * order {
-            let so_far =
-                || format!("the square from line {start} has {} of its {order} rows", cells.len() / order);
+            let so_far = || {
+                format!("the square from line {start} has {} of its {order} rows{title}", cells.len() / order)
+            };
             match self.next_item()? {
                 Some(Item::Row(Row { line, numbers })) => {
                     let found = numbers.len();
@@ -149,10 +157,12 @@ impl<'a> Reader<'a> {
         if matches!(self.ahead.front(), Some(Item::Row(row)) if row.numbers.len() == square.order) {
             ensure!(
                 !has_labels,
-                "line {line} is ambiguous: it may be column labels or a row; remove it, or put an empty line between squares"
+                "line {line} is ambiguous: it may be column labels or a row; \
+                 remove it, or put an empty line between squares"
             );
             bail!(
-                "line {line} is ambiguous: the square there has an empty line within it and more rows after it; is a row missing?"
+                "line {line} is ambiguous: the square there has an empty line within it and more rows \
+                 after it; is a row missing?"
             );
         }
         Ok(())

@@ -112,13 +112,16 @@ fn is_text(line: u64, tokens: &[Token]) -> Result<bool> {
         .collect();
     let numbers = tokens.iter().filter(|token| matches!(token, Token::Number(_))).count();
     let Some(word) = words.first() else { return Ok(false) };
-    let is_size = matches!(tokens, [Token::Number(a), Token::Word(by), Token::Number(b)] if a == b && ["x", "×", "by"].contains(&by.as_str()));
+    let is_by = |word: &str| ["x", "×", "by"].contains(&word);
+    let is_size =
+        matches!(tokens, [Token::Number(a), Token::Word(by), Token::Number(b)] if a == b && is_by(by));
     let all_numeric = words.iter().all(|word| word.parse::<f64>().is_ok()) && words.len() + numbers >= 3;
     let starts_with_number =
         matches!(tokens.iter().find(|&token| *token != Token::Open), Some(Token::Number(_)));
     if !is_size && (all_numeric || numbers > words.len() && (starts_with_number || numbers >= 3)) {
         bail!(
-            "line {line}: '{}' is not a whole number (of at most {LARGEST_CELL:e}); if the line is a title, start it with #",
+            "line {line}: '{}' is not a whole number (of at most {LARGEST_CELL:e}); \
+             if the line is a title, start it with #",
             excerpt(word)
         );
     }

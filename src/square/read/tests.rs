@@ -76,6 +76,8 @@ fn what_is_unclear_is_refused_with_its_line() {
         ("8 1 6\n3 5.5 7\n4 9 2", "line 2: '5.5' is not a whole number"),
         ("8 l 6\n3 5 7\n4 9 2", "line 1: 'l' is not a whole number"),
         ("8 1 6\n3 5 7\n4 9 99999999999999999999", "line 3: '9999"),
+        ("n/a 1 6\n3 5 7\n4 9 2", "line 1 was read as a title"),
+        ("8,1,6\n3,5,#N/A\n4,9,2", "line 2: '#N/A'"),
         ("8 1 6\n3 5 7\n", "line 1 has 2 of its 3 rows"),
         ("8 1 6\n3 5 7\nNext one\n4 9 2", "line 3: 'Next one' is not a row"),
         ("1 2 3\n8 1 6\n3 5 7\n4 9 2", "line 1 is ambiguous: it may be column labels"),
