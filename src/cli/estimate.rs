@@ -22,7 +22,8 @@ const LEAST_TIMED_SAMPLES: u64 = 2;
 #[derive(clap::Args)]
 pub struct Args {
     /// Take exactly this many samples
-    #[arg(long, value_name = "K", conflicts_with = "time_limit", value_parser = args::within(1..=1_000_000_000_000))]
+    #[arg(long, value_name = "K", conflicts_with = "time_limit")]
+    #[arg(value_parser = args::within(1..=1_000_000_000_000))]
     samples: Option<u64>,
     /// Sample for this long [default: 10s]
     #[arg(long, value_name = "TIME", value_parser = args::duration)]
@@ -114,7 +115,11 @@ fn print(estimator: &Estimator, moments: &Moments, seed: u64, seconds: f64, ui: 
     let ((estimate, three_sigma), samples) = (estimator.result(moments), moments.samples());
     if ui.json {
         return ui.print(json!({
-            "estimate": estimate, "three_sigma": three_sigma, "samples": samples, "seed": seed, "seconds": seconds,
+            "estimate": estimate,
+            "three_sigma": three_sigma,
+            "samples": samples,
+            "seed": seed,
+            "seconds": seconds,
         }));
     }
     let exact = published::squares(Order::SIX);

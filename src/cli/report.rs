@@ -66,7 +66,10 @@ pub fn decimal(number: Option<u128>) -> Value {
 
 fn as_json(state: &State, totals: Option<&Totals>, file: Option<&Path>) -> Value {
     let (selection, count) = (&state.selection, totals.map(|totals| totals.count));
-    let job = |&JobTotal { job, count, published }: &JobTotal| json!({"job": job, "count": count.to_string(), "published": decimal(published)});
+    let job = |job: &JobTotal| {
+        let (count, published) = (job.count.to_string(), decimal(job.published));
+        json!({"job": job.job, "count": count, "published": published})
+    };
     let jobs = totals.and_then(|totals| totals.jobs.as_ref());
     let core_seconds = state.projected_core_seconds(state.total_steps());
     json!({

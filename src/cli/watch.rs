@@ -95,7 +95,9 @@ impl Watch<'_> {
 
     fn mention_short_memory(&self, Layout { workers, wanted_workers, .. }: Layout) {
         if workers < wanted_workers {
-            self.ui.warn(format!("there is too little memory for {wanted_workers} workers; using {workers}"));
+            self.ui.warn(format!(
+                "using {workers} of {wanted_workers} workers, since more would take too much memory"
+            ));
         }
     }
 }

@@ -124,7 +124,9 @@ mod tests {
         #![proptest_config(seeded(150))]
         #[test]
         fn completions_match_brute_force(
-            cells in (13..=36).prop_flat_map(|top| prop::sample::subsequence(Vec::from_iter(2..=top), 12)).prop_shuffle(),
+            cells in (13..=36)
+                .prop_flat_map(|top| prop::sample::subsequence(Vec::from_iter(2..=top), 12))
+                .prop_shuffle(),
             nudge in -1..=1,
         ) {
             let mut rows: [i32; 3] = std::array::from_fn(|row| cells.iter().skip(row).step_by(3).sum());

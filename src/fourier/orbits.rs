@@ -1,7 +1,7 @@
 //! The characters θ, one of each orbit under permutation and negation, in batches of eight.
 //!
 //! An orbit is a bracelet of the n gaps between θ's sorted coordinates round the circle Z_N. Orbits are
-//! listed by their least gap sequence. That order numbers the batches, so it is part of the state file's format.
+//! listed by their least gap sequence. That order numbers the batches, so state files depend on it.
 
 use crate::sets::{Order, factorial};
 use std::sync::OnceLock;

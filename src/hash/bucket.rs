@@ -165,7 +165,7 @@ fn add_stems<const WIDTH: usize>(
     bases: &[u32; 1 << 16],
     counters: &mut [u16; COUNTERS],
 ) -> u64 {
-    // A few stems are ranked before any is counted: narrow loads stall on a wide store that is still in flight.
+    // A few stems are ranked before any is counted, so the counting never waits for the vector stores.
     let mut ranked = [([0u16; WIDTH], [0u16; WIDTH]); 8];
     let mut weight = 0;
     for stems in stems.chunks(ranked.len()) {

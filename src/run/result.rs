@@ -52,8 +52,8 @@ impl<'a> Counts<'a> {
         let (selection, order) = (&state.selection, state.selection.order);
         ensure!(
             state.orbit_sizes == group_size(order),
-            "the sums are damaged: the sizes of the orbits added come to {}, not to |G| = {}, so a batch was \
-             lost or doubled. {FIND_THE_FAULT}",
+            "the sums are damaged: the sizes of the orbits added come to {}, not to |G| = {}, \
+             so a batch was lost or doubled. {FIND_THE_FAULT}",
             state.orbit_sizes,
             group_size(order)
         );

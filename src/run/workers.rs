@@ -150,7 +150,7 @@ impl Crew {
         let wanted = if few { threads.div_ceil(MOST_THREADS_ON_A_CLASS) } else { threads };
         let bytes =
             |workers: usize| workers as u64 * Counter::memory_bytes(self.order, threads.div_ceil(workers));
-        let layout = self.lay_out(wanted, 0, bytes)?;
+        let layout = self.lay_out(wanted, u64::MAX, bytes)?;
         self.on_workers(layout, threads, || {
             let mut counter = Counter::new(self.order, self.machine.simd)?;
             while let Some(&[step]) = self.take_steps(1) {
@@ -165,18 +165,14 @@ impl Crew {
     fn add_batches(&self) -> Result<()> {
         let kind = PlanKind::for_classes(self.ids.len());
         let (plan, threads) = (Plan::new(self.order, &self.ids, kind), self.machine.threads);
-        let (wanted, threads_each) = match kind {
-            PlanKind::Sweep => (1, threads),
-            PlanKind::Listed => {
-                let within_limit = FOURIER_BYTES.saturating_sub(plan.bytes()) / plan.worker_bytes(1);
-                (self.cores.min(within_limit.max(1) as usize), 1)
-            }
-        };
+        let (wanted, threads_each) = if kind == PlanKind::Sweep { (1, threads) } else { (self.cores, 1) };
+        let room = FOURIER_BYTES.saturating_sub(plan.bytes()).max(plan.worker_bytes(threads_each));
         let layout =
-            self.lay_out(wanted, plan.bytes(), |workers| workers as u64 * plan.worker_bytes(threads_each))?;
+            self.lay_out(wanted, room, |workers| workers as u64 * plan.worker_bytes(threads_each))?;
         let layout = Layout {
-            terms: Some(plan.terms()),
             cores: self.cores.min(layout.workers * threads_each),
+            memory_bytes: layout.memory_bytes + plan.bytes(),
+            terms: Some(plan.terms()),
             ..layout
         };
         let at_a_time = (TERMS_AT_A_TIME / plan.terms()).max(1) as usize;
@@ -195,11 +191,13 @@ impl Crew {
         })
     }
 
-    /// As many of the wanted workers as there are steps and memory for, beside what is `taken` already.
-    fn lay_out(&self, wanted: usize, taken: u64, bytes: impl Fn(usize) -> u64) -> Result<Layout> {
+    /// As many of the wanted workers as there are steps and memory for, in at most `room` bytes.
+    fn lay_out(&self, wanted: usize, room: u64, bytes: impl Fn(usize) -> u64) -> Result<Layout> {
         let wanted_workers = wanted.min(self.steps.len());
-        let workers = most_that_fit(wanted_workers, memory::available_bytes(), &bytes)?;
-        let memory_bytes = taken + bytes(workers) + 20 * self.ids.len() as u64;
+        let workers =
+            most_that_fit(wanted_workers, room.min(memory::available_bytes().unwrap_or(room)), &bytes)?;
+        // A class also has its id, its sum, and that sum's copy in a save.
+        let memory_bytes = bytes(workers) + 20 * self.ids.len() as u64;
         Ok(Layout { workers, wanted_workers, cores: self.cores, memory_bytes, terms: None })
     }
 
@@ -244,8 +242,7 @@ impl Crew {
     }
 }
 
-fn most_that_fit(wanted: usize, available: Option<u64>, bytes: impl Fn(usize) -> u64) -> Result<usize> {
-    let available = available.unwrap_or(u64::MAX);
+fn most_that_fit(wanted: usize, available: u64, bytes: impl Fn(usize) -> u64) -> Result<usize> {
     let (needed, left) = (bytes(1).div_ceil(1_000_000), available / 1_000_000);
     ensure!(
         bytes(1) <= available,
@@ -270,8 +267,8 @@ mod tests {
     #[test]
     fn short_memory_means_fewer_workers() {
         let bytes = |workers| workers as u64 * 200_000_000;
-        assert_eq!(most_that_fit(8, None, bytes).unwrap(), 8);
-        assert_eq!(most_that_fit(8, Some(700_000_000), bytes).unwrap(), 3);
-        assert!(most_that_fit(8, Some(100_000_000), bytes).unwrap_err().to_string().contains("needs 200 MB"));
+        assert_eq!(most_that_fit(8, u64::MAX, bytes).unwrap(), 8);
+        assert_eq!(most_that_fit(8, 700_000_000, bytes).unwrap(), 3);
+        assert!(most_that_fit(8, 100_000_000, bytes).unwrap_err().to_string().contains("needs 200 MB"));
     }
 }

@@ -167,8 +167,8 @@ fn whole_number(cell: &str, name: &str) -> Result<i64> {
         let places = mantissa.split_once('.').map_or(0, |(_, fraction)| fraction.len() as i64);
         ensure!(
             exponent.parse().is_ok_and(|exponent: i64| exponent <= places),
-            "{} was rounded to scientific notation, as spreadsheets do, and its digits are lost; use the original \
-             file, or import that column as text",
+            "{} was rounded to scientific notation, as spreadsheets do, and its digits are lost; \
+             use the original file, or import that column as text",
             shown()
         );
         ensure!(value.fract() == 0.0 && (0.0..1e15).contains(&value), "{} is not a whole number", shown());
