@@ -19,7 +19,7 @@ const TILE: usize = 4096;
 /// The most classes in a slab, which bounds a worker's buffer.
 const SLAB: usize = 1 << 17;
 /// How many runs ahead a class's entry is prefetched.
-const AHEAD: usize = 8;
+const AHEAD: usize = 16;
 
 pub struct Listed {
     weights: WeightPlan,
