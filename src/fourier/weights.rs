@@ -2,9 +2,12 @@
 //!
 //! A permanent is expanded along its left and right columns: at order 6, 20 products of two 3×3 permanents,
 //! which come from tables over the triples that the series contain.
+//!
+//! Taking θ's first coordinate from all of them only divides a weight by ω^(θ_0·Z), which the last column puts
+//! back. The left columns then depend on the first gaps alone, and their tables last for many batches.
 
 use super::complex::Complex;
-use super::orbits::{Orbit, modulus};
+use super::orbits::{BATCH, Orbit, modulus};
 use super::runs::{Runs, Store, Term};
 use crate::sets::{Order, Set, numbers, set_of};
 use crate::simd::{HugeVec, Simd, dispatch};
@@ -32,6 +35,8 @@ pub struct Weights<'a> {
     powers: Vec<Complex>,
     /// For the left and right columns, the permanents of subsets of 1, 2, 3 numbers.
     minors: [Vec<Vec<Complex>>; 2],
+    /// The number of orbits, and the steps of the columns that the left minors were made for.
+    left_for: (usize, [[usize; BATCH]; 3]),
     values: HugeVec<Complex>,
 }
 
@@ -109,15 +114,32 @@ impl WeightPlan {
         let mut values = HugeVec::zeroed(self.series + 1)?;
         values[self.series] = Complex::ONE;
         let powers = vec![Complex::default(); cells];
-        Ok(Weights { plan: self, powers, minors: [tables(n / 2), tables(n.div_ceil(2))], values })
+        Ok(Weights {
+            plan: self,
+            powers,
+            minors: [tables(n / 2), tables(n.div_ceil(2))],
+            left_for: Default::default(),
+            values,
+        })
     }
 
-    /// ω^(θ_column·v) for v = 1 to n².
+    /// θ_column - θ_0 for each orbit.
+    fn steps(&self, orbits: &[Orbit], column: usize) -> [usize; BATCH] {
+        let modulus = self.roots.len();
+        let step = |orbit: &Orbit| {
+            (modulus + usize::from(orbit.theta[column]) - usize::from(orbit.theta[0])) % modulus
+        };
+        std::array::from_fn(|lane| orbits.get(lane).map_or(0, step))
+    }
+
+    /// A column's entries for v = 1 to n².
     fn fill_powers(&self, orbits: &[Orbit], column: usize, powers: &mut [Complex]) {
-        for (lane, orbit) in orbits.iter().enumerate() {
-            let mut exponent = 0;
+        let restored =
+            if column + 1 == self.order.n() as usize { self.order.magic_constant() as usize } else { 0 };
+        for (lane, (orbit, step)) in orbits.iter().zip(self.steps(orbits, column)).enumerate() {
+            let mut exponent = restored * usize::from(orbit.theta[0]) % self.roots.len();
             for power in &mut *powers {
-                exponent += usize::from(orbit.theta[column]);
+                exponent += step;
                 exponent = exponent.min(exponent.wrapping_sub(self.roots.len()));
                 (power.re[lane], power.im[lane]) = self.roots[exponent];
             }
@@ -136,8 +158,10 @@ fn root(k: u32, modulus: u32) -> (f64, f64) {
 impl Weights<'_> {
     /// Weighs every series for a batch, on the current rayon pool.
     pub fn fill(&mut self, simd: Simd, orbits: &[Orbit]) -> &[Complex] {
-        let (plan, mut column) = (self.plan, 0);
-        for tables in &mut self.minors {
+        let (plan, left) = (self.plan, self.minors[0].len());
+        let left_for = (orbits.len(), std::array::from_fn(|column| plan.steps(orbits, column.min(left - 1))));
+        let left_is_current = std::mem::replace(&mut self.left_for, left_for) == left_for;
+        for (tables, column) in self.minors.iter_mut().zip([0, left]).skip(left_is_current.into()) {
             plan.fill_powers(orbits, column, &mut tables[0]);
             for size in 1..tables.len() {
                 plan.fill_powers(orbits, column + size, &mut self.powers);
@@ -145,7 +169,6 @@ impl Weights<'_> {
                 let factors = [[&self.powers[..], &smaller[size - 1]]];
                 dispatch!(simd, |math| plan.minors[size - 1].sum(math, factors, &mut Store(&mut larger[0])));
             }
-            column += tables.len();
         }
         let factors = [self.minors.each_ref().map(|tables| &tables[tables.len() - 1][..])];
         let chunks = self.values.par_chunks_mut(CHUNK).zip(&plan.products);
