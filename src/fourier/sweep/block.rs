@@ -5,7 +5,7 @@ use crate::fourier::runs::{Sink, SmallRuns};
 use crate::simd::{Simd, dispatch, prefetch};
 
 /// The most slices that go through their shared pattern together, adding to each output once.
-const BUNDLE: usize = 4;
+const BUNDLE: usize = 6;
 /// How many slices ahead are prefetched.
 const LEAD: usize = 7;
 const LINE: usize = 64;
@@ -56,6 +56,8 @@ impl Block {
                     1 => dispatch!(simd, |math| add_bundle::<1>(math, bundle, &mut ahead, out)),
                     2 => dispatch!(simd, |math| add_bundle::<2>(math, bundle, &mut ahead, out)),
                     3 => dispatch!(simd, |math| add_bundle::<3>(math, bundle, &mut ahead, out)),
+                    4 => dispatch!(simd, |math| add_bundle::<4>(math, bundle, &mut ahead, out)),
+                    5 => dispatch!(simd, |math| add_bundle::<5>(math, bundle, &mut ahead, out)),
                     _ => dispatch!(simd, |math| add_bundle::<BUNDLE>(math, bundle, &mut ahead, out)),
                 }
             }
