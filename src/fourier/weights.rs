@@ -9,7 +9,7 @@
 use super::complex::Complex;
 use super::orbits::{BATCH, Orbit, modulus};
 use super::runs::{Runs, Store, Term};
-use crate::sets::{Order, Set, numbers, set_of};
+use crate::sets::{Order, Set, numbers, set_of, subsets};
 use crate::simd::{HugeVec, Simd, dispatch};
 use anyhow::Result;
 use hashbrown::HashMap;
@@ -68,8 +68,7 @@ impl WeightPlan {
         for chunk in series.chunks(CHUNK) {
             let mut terms = Vec::new();
             for (out, &row) in (0..).zip(chunk) {
-                let parts = std::iter::successors(Some(row), |&part| (part != 0).then(|| (part - 1) & row));
-                for part in parts.filter(|part| part.count_ones() as usize == left) {
+                for part in subsets(row).filter(|part| part.count_ones() as usize == left) {
                     terms.push(Term {
                         out,
                         a: by_size[left].place(part),

@@ -28,6 +28,11 @@ pub fn sum(set: Set) -> u32 {
     numbers(set).sum()
 }
 
+/// Every subset, from the set itself down to the empty one.
+pub fn subsets(set: Set) -> impl Iterator<Item = Set> {
+    std::iter::successors(Some(set), move |&part| (part != 0).then(|| (part - 1) & set))
+}
+
 /// Visits, in lexicographic order, the subsets of `from` that have `size >= 2` numbers and this sum.
 pub fn for_each_subset(
     from: Set,

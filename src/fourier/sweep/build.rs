@@ -4,7 +4,7 @@ use super::block::{Block, Slice};
 use super::groups::{GroupId, Groups};
 use super::{ClassBlock, Sweep};
 use crate::fourier::weights::WeightPlan;
-use crate::sets::{Classes, Half, Order, Set, least};
+use crate::sets::{Classes, Half, Order, Set, least, subsets};
 use hashbrown::{HashMap, HashSet};
 use rayon::prelude::*;
 
@@ -93,15 +93,13 @@ impl Builder {
     /// The low parts of the rows that can be taken off a block.
     fn last_rows(&self, half: Half, rows: u32, low: Set) -> impl Iterator<Item = Set> {
         let starts = half.row_starts(low, rows);
-        std::iter::successors(Some(low), move |&part| (part != 0).then(|| (part - 1) & low)).filter(
-            move |&row| {
-                let rest = low ^ row;
-                least(row) & starts != 0
-                    && self.weights.contains_key(&row)
-                    && self.groups.completing(rest, rows - 1).is_some()
-                    && (rows != 2 || half.row_starts(rest, 1) != 0)
-            },
-        )
+        subsets(low).filter(move |&row| {
+            let rest = low ^ row;
+            least(row) & starts != 0
+                && self.weights.contains_key(&row)
+                && self.groups.completing(rest, rows - 1).is_some()
+                && (rows != 2 || half.row_starts(rest, 1) != 0)
+        })
     }
 
     fn block(&mut self, half: Half, rows: u32, low: Set, rests: &Starts) -> Block {
