@@ -1,26 +1,13 @@
-//! A count as a whole: its selection, engine and steps, its state on disk, and its result.
+//! A run as a whole: what is selected, which engine does it, what is saved, who works, and what comes out.
 
-pub mod audit;
 mod engine;
-mod format;
-mod index_set;
-mod memory;
-pub mod merge;
-pub mod per_class;
-mod ranges;
-mod result;
-mod selection;
-mod shard;
-mod state;
-mod store;
-mod workers;
+mod results;
+mod saved;
+mod selected;
+mod work;
 
 pub use engine::Engine;
-pub use format::read_state;
-pub use ranges::Ranges;
-pub use result::{Counts, JobTotal};
-pub use selection::{MOST_JOBS, Selection};
-pub use shard::Shard;
-pub use state::State;
-pub use store::{Store, peek_engine};
-pub use workers::{Event, Layout, Machine, Running, run_to_end};
+pub use results::{Counts, JobTotal, audit, merge, per_class};
+pub use saved::{State, Store, peek_engine, read_state};
+pub use selected::{MOST_JOBS, Ranges, Selection, Shard};
+pub use work::{Event, Layout, Machine, Running, run_to_end};

@@ -1,7 +1,7 @@
 //! The state file's bytes, as docs/state-file.md describes them.
 
-use super::index_set::IndexSet;
-use super::{Engine, MOST_JOBS, Selection, Shard, State};
+use crate::run::selected::IndexSet;
+use crate::run::{Engine, MOST_JOBS, Selection, Shard, State};
 use crate::sets::{Classes, Order};
 use anyhow::{Context, Result};
 use sha2::{Digest, Sha256};
@@ -187,8 +187,8 @@ mod tests {
     use proptest::sample::Index;
 
     const FILES: [&[u8]; 2] = [
-        include_bytes!("../../tests/data/v1-hash.state"),
-        include_bytes!("../../tests/data/v1-fourier.state"),
+        include_bytes!("../../../tests/data/v1-hash.state"),
+        include_bytes!("../../../tests/data/v1-fourier.state"),
     ];
 
     fn resealed(mut bytes: Vec<u8>) -> Vec<u8> {

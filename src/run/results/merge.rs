@@ -1,9 +1,9 @@
 //! Adding up state files, one at a time: the shards of one run, or whole runs over disjoint selections.
 
-use super::index_set::IndexSet;
-use super::state::checksum;
-use super::{Counts, Engine, Ranges, Selection, Shard, State, read_state};
 use crate::fourier::{Fixed, group_size};
+use crate::run::saved::checksum;
+use crate::run::selected::IndexSet;
+use crate::run::{Counts, Engine, Ranges, Selection, Shard, State, read_state};
 use crate::sets::Classes;
 use crate::simd::Simd;
 use anyhow::{Context, Result, bail, ensure};

@@ -1,7 +1,7 @@
 //! Writing the per-class file, and its digest.
 
 use crate::run::Counts;
-use crate::run::format::{MAGIC, start_of};
+use crate::run::saved::format::{MAGIC, start_of};
 use crate::sets::{Classes, Set, numbers};
 use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;

@@ -1,8 +1,8 @@
 //! What a run has done so far. A step enters it whole or not at all.
 
-use super::index_set::IndexSet;
-use super::{Engine, Selection, Shard};
 use crate::fourier::Fixed;
+use crate::run::selected::IndexSet;
+use crate::run::{Engine, Selection, Shard};
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
 

@@ -3,9 +3,10 @@
 //! Threads are split into workers, each with a rayon pool and buffers of its own. A worker adds a step to
 //! the shared state only when it is finished, so the state can be taken away and saved at any moment.
 
-use super::{Engine, State, memory};
+use super::memory;
 use crate::fourier::{Plan, PlanKind};
 use crate::hash::Counter;
+use crate::run::{Engine, State};
 use crate::sets::{Classes, Order};
 use crate::simd::Simd;
 use anyhow::{Context, Result, anyhow, ensure};

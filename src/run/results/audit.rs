@@ -1,7 +1,7 @@
 //! Recomputing a few classes of a state, over just the steps that it has done.
 
-use super::{Engine, Machine, Selection, Shard, State, run_to_end};
 use crate::fourier::Fixed;
+use crate::run::{Engine, Machine, Selection, Shard, State, run_to_end};
 use crate::sets::Order;
 use anyhow::Result;
 use rand::Rng;

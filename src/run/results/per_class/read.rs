@@ -1,6 +1,6 @@
 //! Reading a per-class file, also after a spreadsheet has saved it again, and sampling its rows.
 
-use crate::run::index_set::IndexSet;
+use crate::run::selected::IndexSet;
 use crate::sets::{Classes, Half, Order, Set, set_of};
 use crate::text::{Lines, excerpt};
 use anyhow::{Context, Result, ensure};

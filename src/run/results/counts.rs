@@ -1,9 +1,9 @@
 //! From a complete run's sums to exact counts, or to an error.
 
-use super::{Engine, Selection, State};
 use crate::fourier::{Fixed, group_size};
 use crate::hash::Counter;
 use crate::published;
+use crate::run::{Engine, Selection, State};
 use crate::sets::{Classes, Order};
 use crate::simd::Simd;
 use anyhow::{Result, ensure};
@@ -139,7 +139,7 @@ impl<'a> Counts<'a> {
 mod tests {
     use super::*;
     use crate::fourier::{Plan, PlanKind};
-    use crate::run::state::checksum;
+    use crate::run::saved::checksum;
     use crate::run::{Machine, Shard, run_to_end};
 
     fn finished(n: u32, classes: u32) -> State {

@@ -1,7 +1,7 @@
 //! A state's place on disk: the lock, saves that are whole or not at all, and recovery from the previous save.
 
 use super::format::{self, MAGIC, Unusable};
-use super::{Engine, State};
+use crate::run::{Engine, State};
 use anyhow::{Context, Result, bail, ensure};
 use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Write};

@@ -1,7 +1,7 @@
 //! The classes that a run counts.
 
-use super::Ranges;
-use super::index_set::IndexSet;
+use crate::run::Ranges;
+use crate::run::selected::IndexSet;
 use crate::sets::{Classes, Order};
 use anyhow::{Result, ensure};
 use sha2::{Digest, Sha256};
@@ -119,6 +119,6 @@ impl Selection {
 
     fn fingerprint(&self) -> String {
         let bytes: Vec<u8> = self.ids.words().iter().flat_map(|word| word.to_le_bytes()).collect();
-        super::per_class::hex(&Sha256::digest(bytes)[..6])
+        crate::run::per_class::hex(&Sha256::digest(bytes)[..6])
     }
 }
