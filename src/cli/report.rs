@@ -1,9 +1,9 @@
 //! A run's result or progress, as `count`, `merge` and `status` print it.
 
-use super::ui::Ui;
-use super::{Exit, human};
+use crate::cli::exit::{Exit, usage};
+use crate::cli::terminal::{Ui, human};
 use crate::run::per_class::{self, Destination};
-use crate::run::{Counts, JobTotal, Machine, Shard, State};
+use crate::run::{Counts, JobTotal, Machine, Shard, State, Store};
 use crate::sets::Order;
 use anyhow::Result;
 use serde_json::{Value, json};
@@ -16,6 +16,14 @@ struct Totals {
     jobs: Option<Vec<JobTotal>>,
     max_round_off: Option<f64>,
     digest: String,
+}
+
+/// Checked before the work, so that none is lost to a bad path.
+pub fn per_class_destination(path: Option<&Path>, state: Option<&Path>) -> Result<Option<Destination>> {
+    if path.zip(state).is_some_and(|(path, state)| Store::uses(state, path)) {
+        return Err(usage("--per-class and --state must be different files"));
+    }
+    path.map(Destination::check).transpose()
 }
 
 /// Fails if a published figure differs, or the per-class file cannot be written.

@@ -1,7 +1,8 @@
 //! `semimagic series` and `semimagic classes`
 
-use super::ui::Ui;
-use super::{Exit, args, human};
+use crate::cli::exit::Exit;
+use crate::cli::options::values;
+use crate::cli::terminal::{Ui, human};
 use crate::run::per_class::push_set;
 use crate::sets::{Classes, Order, Set};
 use anyhow::Result;
@@ -11,7 +12,7 @@ use std::io::Write;
 #[derive(clap::Args)]
 pub struct Args {
     /// Order of the squares, from 3 to 6
-    #[arg(long, default_value = "6", value_name = "N", value_parser = args::order)]
+    #[arg(long, default_value = "6", value_name = "N", value_parser = values::order)]
     order: Order,
     /// Print each id and set, in id order
     #[arg(long)]

@@ -1,7 +1,7 @@
 //! `semimagic square`
 
-use super::ui::Ui;
-use super::{Exit, human};
+use crate::cli::exit::Exit;
+use crate::cli::terminal::{Ui, human};
 use crate::sets::Set;
 use crate::square::{ReadSquare, Reader, Square, Swap, SwapKind};
 use anyhow::{Context, Result, ensure};

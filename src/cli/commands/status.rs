@@ -1,7 +1,8 @@
 //! `semimagic status`
 
-use super::ui::{Ui, is_closed_pipe};
-use super::{Exit, report};
+use crate::cli::exit::Exit;
+use crate::cli::report;
+use crate::cli::terminal::{Ui, is_closed_pipe};
 use crate::run::{Machine, read_state};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};

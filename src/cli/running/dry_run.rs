@@ -1,9 +1,8 @@
 //! `semimagic count --dry-run`: the plan, and a time projected from a short trial.
 
-use super::signals::Signals;
-use super::ui::Ui;
-use super::watch::{Limit, Watch, Watched};
-use super::{Exit, human};
+use super::{Limit, Watch, Watched};
+use crate::cli::exit::Exit;
+use crate::cli::terminal::{Signals, Ui, human};
 use crate::fourier::{FULL_SWEEP_TERMS, Orbits};
 use crate::run::{Engine, Machine, Shard, State};
 use crate::sets::Order;

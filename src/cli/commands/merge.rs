@@ -1,9 +1,10 @@
 //! `semimagic merge`
 
-use super::count::per_class_destination;
-use super::saver::Saver;
-use super::ui::Ui;
-use super::{Exit, args, report};
+use crate::cli::exit::Exit;
+use crate::cli::options::values;
+use crate::cli::report::{self, per_class_destination};
+use crate::cli::running::Saver;
+use crate::cli::terminal::{Ui, is_closed_pipe};
 use crate::run::Machine;
 use crate::run::merge::{Merged, merge};
 use anyhow::Result;
@@ -16,7 +17,7 @@ pub struct Args {
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Print the total of each of J jobs [default: as the runs were started]
-    #[arg(long, value_name = "J", value_parser = args::jobs, allow_negative_numbers = true)]
+    #[arg(long, value_name = "J", value_parser = values::jobs, allow_negative_numbers = true)]
     jobs: Option<u32>,
     /// Write each class's id, set and count to this file
     #[arg(long, value_name = "FILE")]
@@ -44,7 +45,7 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     }
     let exit = report::print(state, per_class.as_ref(), None, machine, ui);
     // Only a run that has passed its checks may stand in for its shards.
-    let passed = exit.as_ref().map_or_else(super::ui::is_closed_pipe, |&exit| exit == Exit::Done);
+    let passed = exit.as_ref().map_or_else(is_closed_pipe, |&exit| exit == Exit::Done);
     match &args.state {
         Some(path) if passed => {
             Saver::new(ui, path.clone(), Duration::ZERO).save(state)?;

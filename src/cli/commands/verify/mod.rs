@@ -1,17 +1,20 @@
-//! `semimagic verify`: a table of checks.
+//! `semimagic verify`
 
-use super::ui::Ui;
-use super::{Exit, args, human, self_test};
+mod checks;
+mod self_test;
+
+use crate::cli::exit::Exit;
+use crate::cli::options::values;
+use crate::cli::terminal::{Ui, human};
 use crate::run::audit::{Audit, audit_counts, audit_state};
 use crate::run::{Machine, per_class, read_state};
 use crate::sets::Order;
 use anyhow::{Context, Result, ensure};
+use checks::Checks;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use serde_json::json;
 use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("files"))]
@@ -23,65 +26,27 @@ pub struct Args {
     #[arg(long, value_name = "FILE", group = "files")]
     per_class: Option<PathBuf>,
     /// Classes to check in each file [default: 3 of a state, 10 of a per-class file]
-    #[arg(long, value_name = "K", requires = "files", value_parser = args::within(1..=10_000_000))]
+    #[arg(long, value_name = "K", requires = "files", value_parser = values::within(1..=10_000_000))]
     sample: Option<u64>,
     /// Pick the same classes as an earlier check [default: random]
-    #[arg(long, value_name = "S", requires = "files", value_parser = args::within(0..=u64::MAX))]
+    #[arg(long, value_name = "S", requires = "files", value_parser = values::within(0..=u64::MAX))]
     seed: Option<u64>,
     /// The order that the files must have [default: what they say]
-    #[arg(long, value_name = "N", requires = "files", value_parser = args::order)]
+    #[arg(long, value_name = "N", requires = "files", value_parser = values::order)]
     order: Option<Order>,
 }
 
-/// Prints each check as it ends.
-pub struct Checks {
-    ui: Ui,
-    passed: u32,
-    failed: Vec<String>,
-}
-
-impl Checks {
-    /// A check returns what it found, or fails with what is wrong.
-    pub fn run(&mut self, name: &str, check: impl FnOnce() -> Result<String>) -> Result<()> {
-        let start = Instant::now();
-        let outcome = check();
-        let (passed, seconds) = (outcome.is_ok(), start.elapsed().as_secs_f64());
-        let detail = outcome.unwrap_or_else(|error| format!("{error:#}"));
-        self.passed += u32::from(passed);
-        self.failed.extend((!passed).then(|| name.to_string()));
-        match self.ui.json {
-            true => {
-                self.ui.print(json!({"check": name, "passed": passed, "detail": detail, "seconds": seconds}))
-            }
-            false => self.ui.print(format_args!(
-                "{:6} {seconds:5.1} s  {name:34}  {detail}",
-                if passed { "ok" } else { "FAILED" }
-            )),
-        }
-    }
-}
-
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
-    let mut checks = Checks { ui, passed: 0, failed: Vec::new() };
-    let outcome = match args.per_class.is_some() || !args.states.is_empty() {
-        true => check_files(args, &mut checks, machine),
-        false => self_test::run(&mut checks, machine),
+    let mut checks = Checks::new(ui);
+    let outcome = if args.per_class.is_some() || !args.states.is_empty() {
+        check_files(args, &mut checks, machine, ui)
+    } else {
+        self_test::run(&mut checks, machine)
     };
-    ensure!(
-        checks.failed.is_empty(),
-        "{} failed: {}",
-        human::counted(checks.failed.len() as u64, "check", "checks"),
-        checks.failed.join(", ")
-    );
-    // Checks that were cut short, by a closed pipe too, have not passed.
-    outcome.map_err(|error| anyhow::anyhow!("{error:#}"))?;
-    if !ui.json {
-        ui.print(format_args!("{} passed.", human::counted(checks.passed, "check", "checks")))?;
-    }
-    Ok(Exit::Done)
+    checks.conclude(outcome).map(|()| Exit::Done)
 }
 
-fn check_files(args: &Args, checks: &mut Checks, machine: Machine) -> Result<()> {
+fn check_files(args: &Args, checks: &mut Checks, machine: Machine, ui: Ui) -> Result<()> {
     let seed = args.seed.unwrap_or_else(|| rand::random::<u32>().into());
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let expect_order = |found: Order| {
@@ -104,8 +69,8 @@ fn check_files(args: &Args, checks: &mut Checks, machine: Machine) -> Result<()>
                 .map_err(|error| anyhow::anyhow!("{error}; delete it and its .prev, and run it again"))
         })?;
     }
-    if !checks.failed.is_empty() {
-        checks.ui.note(format!("--seed {seed} picks the same classes again."));
+    if checks.any_failed() {
+        ui.note(format!("--seed {seed} picks the same classes again."));
     }
     Ok(())
 }

@@ -1,7 +1,7 @@
 //! The checks that `semimagic verify` runs on the machine itself.
 
-use super::human;
-use super::verify::Checks;
+use super::Checks;
+use crate::cli::terminal::human;
 use crate::fourier::{Plan, PlanKind};
 use crate::published;
 use crate::run::audit::agree;

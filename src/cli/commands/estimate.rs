@@ -1,9 +1,8 @@
 //! `semimagic estimate`
 
-use super::progress::Progress;
-use super::signals::Signals;
-use super::ui::Ui;
-use super::{Exit, args, human, usage};
+use crate::cli::exit::{Exit, usage};
+use crate::cli::options::values;
+use crate::cli::terminal::{Progress, Signals, Ui, human};
 use crate::estimate::{Estimator, Moments};
 use crate::published;
 use crate::run::Machine;
@@ -23,16 +22,16 @@ const LEAST_TIMED_SAMPLES: u64 = 2;
 pub struct Args {
     /// Take exactly this many samples
     #[arg(long, value_name = "K", conflicts_with = "time_limit")]
-    #[arg(value_parser = args::within(1..=1_000_000_000_000))]
+    #[arg(value_parser = values::within(1..=1_000_000_000_000))]
     samples: Option<u64>,
     /// Sample for this long [default: 10s]
-    #[arg(long, value_name = "TIME", value_parser = args::duration)]
+    #[arg(long, value_name = "TIME", value_parser = values::duration)]
     time_limit: Option<Duration>,
     /// The same seed and number of samples give the same result on any machine [default: random]
-    #[arg(long, value_name = "S", value_parser = args::within(0..=u64::MAX))]
+    #[arg(long, value_name = "S", value_parser = values::within(0..=u64::MAX))]
     seed: Option<u64>,
     /// Order of the squares; only 6
-    #[arg(long, default_value = "6", value_name = "N", value_parser = args::order)]
+    #[arg(long, default_value = "6", value_name = "N", value_parser = values::order)]
     order: Order,
 }
 

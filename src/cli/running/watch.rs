@@ -1,10 +1,8 @@
 //! The main thread's part in a run: progress, checkpoints, signals and the time limit.
 
-use super::progress::Progress;
-use super::saver::Saver;
-use super::signals::Signals;
-use super::ui::Ui;
-use super::{Exit, human};
+use super::Saver;
+use crate::cli::exit::Exit;
+use crate::cli::terminal::{Progress, Signals, Ui, human};
 use crate::run::{Event, Layout, Machine, Running, State};
 use anyhow::Result;
 use std::time::{Duration, Instant};

@@ -1,10 +1,10 @@
 //! `semimagic class`
 
-use super::args::{self, EngineChoice};
-use super::signals::Signals;
-use super::ui::Ui;
-use super::watch::{Limit, Watch, Watched};
-use super::{Exit, human, report, usage};
+use crate::cli::exit::{Exit, usage};
+use crate::cli::options::values::{self, EngineChoice};
+use crate::cli::report;
+use crate::cli::running::{Limit, Watch, Watched};
+use crate::cli::terminal::{Signals, Ui, human};
 use crate::published;
 use crate::run::{Engine, Machine, Ranges, Selection, Shard, State};
 use crate::sets::{Classes, Half, Order, Set, numbers, partitions, set_of};
@@ -23,7 +23,7 @@ pub struct Args {
     #[arg(long, group = "class", value_name = "NUMBERS", num_args = 1..)]
     set: Vec<String>,
     /// Order of the squares, from 3 to 6
-    #[arg(long, default_value = "6", value_name = "N", value_parser = args::order)]
+    #[arg(long, default_value = "6", value_name = "N", value_parser = values::order)]
     order: Order,
     /// Auto takes the cheaper one for these classes
     #[arg(long, default_value = "auto")]

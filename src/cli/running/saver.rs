@@ -1,6 +1,6 @@
 //! When a count saves its state, and what it says about it.
 
-use super::ui::Ui;
+use crate::cli::terminal::Ui;
 use crate::run::{State, Store};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};

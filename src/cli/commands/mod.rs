@@ -1,0 +1,71 @@
+//! The subcommands, a file for each.
+
+mod class;
+mod count;
+mod estimate;
+mod listing;
+mod merge;
+mod square;
+mod status;
+mod verify;
+
+use crate::cli::exit::Exit;
+use crate::cli::options::Common;
+use crate::cli::terminal::Ui;
+use crate::run::Machine;
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+/// Counts semi-magic squares of orders 3 to 6 exactly
+#[derive(Parser)]
+#[command(name = "semimagic", version, max_term_width = 110, after_help = EXAMPLES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  semimagic class --id 9478            one class of order 6, in seconds
+  semimagic count --order 5            all squares of order 5
+  semimagic count --jobs 100 --job 7   one job of the paper's hundred; saves and resumes by itself";
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Count all classes, some jobs or some ids; a long count saves its state and resumes
+    Count(count::Args),
+    /// Count single classes, by id or by set
+    Class(class::Args),
+    /// Count or list the series: the sets of n numbers with the magic sum
+    Series(listing::Args),
+    /// Generate and check the classes, or list them in id order
+    Classes(listing::Args),
+    /// Show what state files are and how far they have got
+    Status(status::Args),
+    /// Add the shards of a run, or finished runs over disjoint selections
+    Merge(merge::Args),
+    /// Test this machine, or recompute a sample of state files or of a per-class file
+    Verify(verify::Args),
+    /// Estimate the number of squares of order 6 by Knuth's method
+    Estimate(estimate::Args),
+    /// Check squares of orders 3 to 32 and show their forms, class and swaps
+    Square(square::Args),
+}
+
+impl Command {
+    pub fn run(&self, machine: Machine, ui: Ui) -> Result<Exit> {
+        match self {
+            Command::Count(args) => count::run(args, machine, ui),
+            Command::Class(args) => class::run(args, machine, ui),
+            Command::Series(args) => listing::series(args, ui),
+            Command::Classes(args) => listing::classes(args, ui),
+            Command::Status(args) => status::run(args, machine, ui),
+            Command::Merge(args) => merge::run(args, machine, ui),
+            Command::Verify(args) => verify::run(args, machine, ui),
+            Command::Estimate(args) => estimate::run(args, machine, ui),
+            Command::Square(args) => square::run(args, ui),
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! A table of checks.
+
+use crate::cli::terminal::{Ui, human};
+use anyhow::{Result, ensure};
+use serde_json::json;
+use std::time::Instant;
+
+/// Prints each check as it ends.
+pub struct Checks {
+    ui: Ui,
+    passed: u32,
+    failed: Vec<String>,
+}
+
+impl Checks {
+    pub fn new(ui: Ui) -> Checks {
+        Checks { ui, passed: 0, failed: Vec::new() }
+    }
+
+    /// A check returns what it found, or fails with what is wrong.
+    pub fn run(&mut self, name: &str, check: impl FnOnce() -> Result<String>) -> Result<()> {
+        let start = Instant::now();
+        let outcome = check();
+        let seconds = start.elapsed().as_secs_f64();
+        let passed = outcome.is_ok();
+        let detail = outcome.unwrap_or_else(|error| format!("{error:#}"));
+        if passed {
+            self.passed += 1;
+        } else {
+            self.failed.push(name.to_string());
+        }
+        if self.ui.json {
+            return self
+                .ui
+                .print(json!({"check": name, "passed": passed, "detail": detail, "seconds": seconds}));
+        }
+        let verdict = if passed { "ok" } else { "FAILED" };
+        self.ui.print(format_args!("{verdict:6} {seconds:5.1} s  {name:34}  {detail}"))
+    }
+
+    pub fn any_failed(&self) -> bool {
+        !self.failed.is_empty()
+    }
+
+    /// Ends the table. `outcome` is an error if the checks were cut short.
+    pub fn conclude(self, outcome: Result<()>) -> Result<()> {
+        let failed = human::counted(self.failed.len() as u64, "check", "checks");
+        ensure!(!self.any_failed(), "{failed} failed: {}", self.failed.join(", "));
+        // Checks that were cut short, by a closed pipe too, have not passed.
+        outcome.map_err(|error| anyhow::anyhow!("{error:#}"))?;
+        if !self.ui.json {
+            self.ui.print(format_args!("{} passed.", human::counted(self.passed, "check", "checks")))?;
+        }
+        Ok(())
+    }
+}

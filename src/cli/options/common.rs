@@ -1,0 +1,43 @@
+//! The options of every command.
+
+use super::values::within;
+use crate::cli::exit::usage;
+use crate::run::Machine;
+use crate::simd::Simd;
+use anyhow::Result;
+
+const MOST_THREADS: u64 = 1024;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Common options")]
+pub struct Common {
+    /// Threads, from 1 to 1024 [default: the cores that the process may use]
+    #[arg(long, global = true, value_name = "T", allow_negative_numbers = true)]
+    #[arg(value_parser = within(1..=MOST_THREADS))]
+    threads: Option<u64>,
+    /// Instruction set; one that the processor lacks is refused
+    #[arg(long, global = true, default_value = "auto", value_parser = ["auto", "avx512", "avx2", "scalar"])]
+    simd: String,
+    /// Print results as JSON, one object a line
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Print no progress and no notes; warnings and errors remain
+    #[arg(long, short, global = true)]
+    pub quiet: bool,
+}
+
+impl Common {
+    pub fn machine(&self) -> Result<Machine> {
+        let threads = self.threads.map_or_else(Machine::cores, |threads| threads as usize);
+        Ok(Machine { threads, simd: self.simd()? })
+    }
+
+    fn simd(&self) -> Result<Simd> {
+        let available = Simd::available();
+        let chosen = available.iter().find(|simd| self.simd == "auto" || self.simd == simd.name());
+        chosen.copied().ok_or_else(|| {
+            let names: Vec<&str> = available.iter().map(|simd| simd.name()).collect();
+            usage(format!("this processor lacks {}; it can run {}", self.simd, names.join(", ")))
+        })
+    }
+}

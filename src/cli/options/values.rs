@@ -1,0 +1,45 @@
+//! Parsers for the values of options.
+
+use crate::run::{Engine, MOST_JOBS};
+use crate::sets::Order;
+use clap::ValueEnum;
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum EngineChoice {
+    Auto,
+    Hash,
+    Fourier,
+}
+
+impl EngineChoice {
+    pub fn named(self) -> Option<Engine> {
+        match self {
+            EngineChoice::Auto => None,
+            EngineChoice::Hash => Some(Engine::Hash),
+            EngineChoice::Fourier => Some(Engine::Fourier),
+        }
+    }
+}
+
+/// A parser for whole numbers whose message gives the range, whatever is wrong.
+pub fn within(range: RangeInclusive<u64>) -> impl Fn(&str) -> Result<u64, String> + Clone {
+    move |text| {
+        let number = text.trim().parse().ok().filter(|number| range.contains(number));
+        number.ok_or_else(|| format!("it must be a whole number from {} to {}", range.start(), range.end()))
+    }
+}
+
+pub fn order(text: &str) -> Result<Order, &'static str> {
+    text.trim().parse().ok().and_then(Order::new).ok_or("the order must be from 3 to 6")
+}
+
+pub fn jobs(text: &str) -> Result<u32, String> {
+    within(1..=MOST_JOBS.into())(text).map(|jobs| jobs as u32)
+}
+
+pub fn duration(text: &str) -> Result<Duration, String> {
+    humantime::parse_duration(text)
+        .map_err(|error| format!("{error}; write a time such as 90s, 5m, 8h or 1d12h"))
+}

@@ -1,0 +1,10 @@
+//! Seeing a run through: resuming it, watching it, saving it, or only trying it.
+
+mod dry_run;
+mod saver;
+mod sitting;
+mod watch;
+
+pub use saver::Saver;
+pub use sitting::Sitting;
+pub use watch::{Limit, Watch, Watched};

@@ -1,0 +1,107 @@
+//! One sitting of a long run: resume, work, save, report.
+
+use super::{Limit, Saver, Watch, dry_run};
+use crate::cli::exit::Exit;
+use crate::cli::options::LongRun;
+use crate::cli::report;
+use crate::cli::terminal::{Signals, Ui, human};
+use crate::run::per_class::Destination;
+use crate::run::{Machine, Shard, State, Store};
+use anyhow::Result;
+use std::path::PathBuf;
+use std::time::Instant;
+
+pub struct Sitting<'a> {
+    options: &'a LongRun,
+    machine: Machine,
+    ui: Ui,
+    start: Instant,
+    signals: Signals,
+}
+
+impl<'a> Sitting<'a> {
+    /// Starts the clock, and catches signals from here on.
+    pub fn begin(options: &'a LongRun, machine: Machine, ui: Ui) -> Result<Sitting<'a>> {
+        Ok(Sitting { options, machine, ui, start: Instant::now(), signals: Signals::catch()? })
+    }
+
+    /// Does the run that `fresh` describes, going on from the state at `path` if there is one.
+    pub fn run(&self, fresh: State, path: PathBuf, table: Option<&Destination>) -> Result<Exit> {
+        let Sitting { options, machine, ui, start, .. } = *self;
+        if options.dry_run {
+            return dry_run::run(fresh, machine, &self.signals, ui);
+        }
+        let keeps_state = options.state.is_some()
+            || options.shard.is_some()
+            || Store::exists(&path)
+            || fresh.engine.is_long(&fresh.selection);
+        let mut saver = Saver::new(ui, path, options.checkpoint_every);
+        let mut state = if keeps_state { self.resume(fresh, &mut saver)? } else { fresh };
+        let mut exit = Exit::Done;
+        if !state.is_finished() {
+            let limit = options.time_limit.map_or(Limit::None, Limit::Total);
+            let watch = Watch { ui, machine, signals: &self.signals, start, limit, saver: Some(&mut saver) };
+            let watched = watch.run(state)?;
+            state = watched.state;
+            exit = watched.exit;
+            self.save_last(&state, exit, &mut saver)?;
+        }
+        match report::print(&state, table, None, machine, ui) {
+            // The exit code tells a script what became of the run, even if nobody reads the report.
+            Err(error) if exit != Exit::Done && !state.is_complete() => {
+                ui.warn(format!("{error:#}"));
+                Ok(exit)
+            }
+            Ok(Exit::Done) => Ok(exit),
+            failure => failure,
+        }
+    }
+
+    /// The state to go on from.
+    fn resume(&self, fresh: State, saver: &mut Saver) -> Result<State> {
+        let name = saver.path().display().to_string();
+        let Some(saved) = saver.open(&fresh)? else {
+            saver.save(&fresh)?;
+            let interval = human::duration(self.options.checkpoint_every.as_secs_f64());
+            self.ui.note(format!("Counting {}.", fresh.describe()));
+            self.ui.note(format!("Saving to {name} every {interval}; run the same command again to resume."));
+            if let Some(hint) = dry_run::one_pass_hint(&fresh, None) {
+                self.ui.note(hint);
+            }
+            return Ok(fresh);
+        };
+        let state = State { selection: fresh.selection, ..saved };
+        // Saving at once finds out whether it can be done, and replaces a state that was set aside.
+        if !state.is_finished() || !saver.path().exists() {
+            saver.save(&state)?;
+        }
+        if state.is_finished() {
+            self.ui.note(format!("This run is finished; its result is from {name}."));
+        } else {
+            let done = human::grouped(state.done.len());
+            let steps = human::grouped(state.steps());
+            self.ui.note(format!("Resuming from {name}: {done} of {steps} steps are done."));
+        }
+        Ok(state)
+    }
+
+    fn save_last(&self, state: &State, exit: Exit, saver: &mut Saver) -> Result<()> {
+        if exit == Exit::Done && !saver.is_open() {
+            return Ok(());
+        }
+        match saver.save(state) {
+            // A whole run still has its result to show. For any other, the state is the result.
+            Err(error) if state.is_complete() && state.shard == Shard::WHOLE => {
+                self.ui.warn(format!("{error:#}"));
+            }
+            Err(error) => return Err(error.context("the work since the last save is lost")),
+            Ok(()) if exit == Exit::Done => {}
+            Ok(()) => {
+                let why = if exit == Exit::TimeLimit { "at the time limit" } else { "by a signal" };
+                let name = saver.path().display();
+                self.ui.note(format!("Stopped {why}. Saved to {name}; run the same command to resume."));
+            }
+        }
+        Ok(())
+    }
+}
