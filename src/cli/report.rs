@@ -3,7 +3,7 @@
 use crate::cli::exit::{Exit, usage};
 use crate::cli::terminal::{Ui, human};
 use crate::run::per_class::{self, Destination};
-use crate::run::{Counts, JobTotal, Machine, Shard, State, Store};
+use crate::run::{Counts, JobTotal, Machine, Shard, State, Store, Yield};
 use crate::sets::Order;
 use anyhow::Result;
 use serde_json::{Value, json};
@@ -67,6 +67,11 @@ pub fn exact_counts(state: &State, machine: Machine, ui: Ui) -> Result<Counts<'_
     Ok(counts)
 }
 
+fn partial_sum(state: &State) -> f64 {
+    let Yield::Classes(rules) = state.engine.rules().yields();
+    state.sums.iter().map(|&sum| i128::from(sum)).sum::<i128>() as f64 * rules.unit()
+}
+
 /// Counts can pass 2⁵³, which many JSON readers would round.
 pub fn decimal(number: Option<u128>) -> Value {
     number.map(|number| number.to_string()).into()
@@ -93,7 +98,7 @@ fn as_json(state: &State, totals: Option<&Totals>, file: Option<&Path>) -> Value
         "published": decimal(totals.and_then(|totals| totals.published)),
         "squares": decimal(count.filter(|_| selection.is_all()).map(|count| selection.order.squares(count))),
         "jobs": jobs.map(|jobs| jobs.iter().map(job).collect::<Vec<Value>>()),
-        "partial_sum": state.partial_sum(),
+        "partial_sum": partial_sum(state),
         "max_round_off": totals.and_then(|totals| totals.max_round_off),
         "digest": totals.map(|totals| &totals.digest),
         "version": env!("CARGO_PKG_VERSION"),
@@ -154,7 +159,7 @@ fn progress_fields(state: &State, machine: Machine) -> Vec<(&'static str, String
     };
     let mut fields = vec![
         ("steps done", format!("{} of {}; {standing}", human::grouped(done), human::grouped(steps))),
-        ("partial sum", format!("{:.10e} (not a count)", state.partial_sum())),
+        ("partial sum", format!("{:.10e} (not a count)", partial_sum(state))),
     ];
     if !state.is_finished() {
         let cores = machine.busy_cores();

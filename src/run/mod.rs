@@ -1,13 +1,13 @@
 //! A run as a whole: what is selected, which engine does it, what is saved, who works, and what comes out.
 
-mod engine;
+mod engines;
 mod results;
 mod saved;
 mod selected;
 mod work;
 
-pub use engine::Engine;
-pub use results::{Counts, JobTotal, audit, merge, per_class};
+pub use engines::{Engine, Noun, Yield, audit_counts, sums_agree};
+pub use results::{Audit, Counts, JobTotal, merge, per_class};
 pub use saved::{State, Store, peek_engine, read_state};
 pub use selected::{MOST_JOBS, Ranges, Selection, Shard};
 pub use work::{Event, Layout, Machine, Running, run_to_end};

@@ -63,14 +63,14 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     let (start, signals) = (Instant::now(), Signals::catch()?);
     let selection = args.selection().map_err(usage)?;
     let engine = args.engine.named().unwrap_or_else(|| Engine::cheaper_for(&selection));
-    if engine.is_long(&selection) {
+    if engine.rules().is_long(&selection) {
         ui.note("This will take a while, and saves nothing; `count --ids LIST --per-class FILE` can resume.");
     }
     let watch = Watch { ui, machine, signals: &signals, start, limit: Limit::None, saver: None };
     let Watched { state, exit, .. } = watch.run(State::new(selection, engine, Shard::WHOLE))?;
     let counts: Vec<(u32, u64)> = match exit {
         Exit::Done => report::exact_counts(&state, machine, ui)?.iter().collect(),
-        _ => state.counted_classes().map(|(id, count)| (id, count as u64)).collect(),
+        _ => engine.class_rules()?.known_counts(&state),
     };
     let mut mismatch = false;
     for &(id, count) in &counts {

@@ -4,7 +4,7 @@ use super::{Limit, Watch, Watched};
 use crate::cli::exit::Exit;
 use crate::cli::terminal::{Signals, Ui, human};
 use crate::fourier::{FULL_SWEEP_TERMS, Orbits};
-use crate::run::{Engine, Machine, Shard, State};
+use crate::run::{Machine, Shard, State};
 use crate::sets::Order;
 use anyhow::{Context, Result};
 use serde_json::json;
@@ -48,11 +48,11 @@ pub fn run(state: State, machine: Machine, signals: &Signals, ui: Ui) -> Result<
         );
         format!("{}; {here} on {cores} here", human::core_time(core_seconds))
     };
-    let (one, many) = if state.engine == Engine::Hash { ("class", "classes") } else { ("batch", "batches") };
+    let step = state.engine.rules().step();
     let mut fields = vec![
         ("classes", human::grouped(state.selection.len())),
         ("engine", format!("{}, with {}", state.engine_name(), machine.simd.name())),
-        ("steps", human::counted(steps, one, many)),
+        ("steps", human::counted(steps, step.one, step.many)),
         ("memory", format!("{} MB", human::grouped(layout.memory_bytes.div_ceil(1_000_000)))),
         ("projected time", projected(step_seconds * f64::from(steps))),
     ];

@@ -34,7 +34,7 @@ impl<'a> Sitting<'a> {
         let keeps_state = options.state.is_some()
             || options.shard.is_some()
             || Store::exists(&path)
-            || fresh.engine.is_long(&fresh.selection);
+            || fresh.engine.rules().is_long(&fresh.selection);
         let mut saver = Saver::new(ui, path, options.checkpoint_every);
         let mut state = if keeps_state { self.resume(fresh, &mut saver)? } else { fresh };
         let mut exit = Exit::Done;

@@ -1,17 +1,11 @@
 //! From a complete run's sums to exact counts, or to an error.
 
-use crate::fourier::{Fixed, group_size};
-use crate::hash::Counter;
+use super::FIND_THE_FAULT;
 use crate::published;
-use crate::run::{Engine, Selection, State};
-use crate::sets::{Classes, Order};
+use crate::run::{Selection, State};
+use crate::sets::Order;
 use crate::simd::Simd;
 use anyhow::{Result, ensure};
-
-/// A sum further than this from an integer is not believed.
-const MOST_ROUND_OFF: f64 = 0.05;
-const MOST_RECOUNTS: usize = 100;
-const FIND_THE_FAULT: &str = "`semimagic verify STATE...` recomputes state files and names any that is wrong";
 
 /// The exact count of every selected class.
 pub struct Counts<'a> {
@@ -34,48 +28,12 @@ impl<'a> Counts<'a> {
         state.check_sums()?;
         ensure!(state.is_complete(), "only {} of {} steps are done", state.done.len(), state.total_steps());
         let selection = &state.selection;
-        let counts = match state.engine {
-            Engine::Hash => {
-                let values = state.sums.iter().map(|&count| count as u64).collect();
-                Counts { selection, values, max_round_off: None, recounted: Vec::new() }
-            }
-            Engine::Fourier => Counts::rounded(state, simd)?,
-        };
+        let counts = state.engine.class_rules()?.counts(state, simd)?;
         ensure!(
             !(selection.order == Order::SIX && selection.is_all()) || counts.total() % 4 == 0,
             "the sums are damaged: |C| of order 6 must be divisible by 4, and is not. {FIND_THE_FAULT}"
         );
         Ok(counts)
-    }
-
-    fn rounded(state: &'a State, simd: Simd) -> Result<Counts<'a>> {
-        let (selection, order) = (&state.selection, state.selection.order);
-        ensure!(
-            state.orbit_sizes == group_size(order),
-            "the sums are damaged: the sizes of the orbits added come to {}, not to |G| = {}, \
-             so a batch was lost or doubled. {FIND_THE_FAULT}",
-            state.orbit_sizes,
-            group_size(order)
-        );
-        let sums = || state.sums.iter().map(|&sum| Fixed(sum));
-        let doubtful = || {
-            let classes = selection.ids.iter().zip(sums()).enumerate();
-            classes.filter(|(_, (_, sum))| sum.round_off() > MOST_ROUND_OFF || sum.nearest() < 0)
-        };
-        let doubts = doubtful().count();
-        ensure!(
-            doubts <= MOST_RECOUNTS.min(state.sums.len() / 1000),
-            "the sums are damaged: {doubts} of {} are further than {MOST_ROUND_OFF} from a count. {FIND_THE_FAULT}",
-            state.sums.len()
-        );
-        let mut values: Vec<u64> = sums().map(|sum| sum.nearest() as u64).collect();
-        let mut recounted = Vec::new();
-        for (place, (id, _)) in doubtful() {
-            values[place] = Counter::new(order, simd)?.count(Classes::of(order).set(id))?;
-            recounted.push(id);
-        }
-        let max_round_off = Some(sums().map(Fixed::round_off).fold(0.0, f64::max));
-        Ok(Counts { selection, values, max_round_off, recounted })
     }
 
     /// Each class's id and count.
@@ -89,7 +47,8 @@ impl<'a> Counts<'a> {
 
     /// The published figure for exactly this selection, if there is one.
     pub fn published_total(&self) -> Option<u128> {
-        let (selection, order) = (self.selection, self.selection.order);
+        let selection = self.selection;
+        let order = selection.order;
         if selection.is_all() {
             return Some(published::total(order));
         }
@@ -101,46 +60,48 @@ impl<'a> Counts<'a> {
 
     /// The total of each of `jobs` jobs that the selection touches.
     pub fn by_job(&self, jobs: u32) -> Vec<JobTotal> {
-        let (selection, mut totals) = (self.selection, vec![(0, 0); jobs as usize]);
+        let selection = self.selection;
+        let mut classes = vec![0; jobs as usize];
+        let mut counts = vec![0; jobs as usize];
         for (id, count) in self.iter() {
-            let (classes, total) = &mut totals[(id % jobs) as usize];
-            (*classes, *total) = (*classes + 1, *total + u128::from(count));
+            classes[(id % jobs) as usize] += 1;
+            counts[(id % jobs) as usize] += u128::from(count);
         }
-        let touched = (0..).zip(totals).filter(|&(_, (classes, _))| classes > 0 || selection.is_all());
-        let total = |(job, (classes, count)): (u32, (u32, u128))| {
-            let whole = classes == selection.job_size(jobs, job);
-            JobTotal { job, count, published: published::job(selection.order, jobs, job).filter(|_| whole) }
+        let touched = (0..jobs).filter(|&job| classes[job as usize] > 0 || selection.is_all());
+        let total = |job: u32| {
+            let is_whole = classes[job as usize] == selection.job_size(jobs, job);
+            let published = published::job(selection.order, jobs, job).filter(|_| is_whole);
+            JobTotal { job, count: counts[job as usize], published }
         };
         touched.map(total).collect()
     }
 
     /// Every published figure that the selection covers and that differs from ours.
     pub fn mismatches(&self) -> Vec<String> {
-        let order = self.selection.order;
-        let mut figures = vec![("the total".to_string(), self.total(), self.published_total())];
-        figures.extend(
-            self.by_job(published::JOBS).iter().map(|j| (format!("job {}", j.job), j.count, j.published)),
-        );
-        for (id, count) in self.iter() {
-            figures.extend(
-                published::class(order, id).map(|p| (format!("class {id}"), count.into(), Some(p.into()))),
-            );
-        }
-        let differs = |(what, ours, published): (String, u128, Option<u128>)| {
-            published
-                .filter(|&theirs| theirs != ours)
-                .map(|theirs| format!("{what} is {ours}, published as {theirs}"))
+        let mut found = Vec::new();
+        let mut compare = |what: std::fmt::Arguments<'_>, ours: u128, published: Option<u128>| {
+            if let Some(theirs) = published.filter(|&theirs| theirs != ours) {
+                found.push(format!("{what} is {ours}, published as {theirs}"));
+            }
         };
-        figures.into_iter().filter_map(differs).collect()
+        compare(format_args!("the total"), self.total(), self.published_total());
+        for JobTotal { job, count, published } in self.by_job(published::JOBS) {
+            compare(format_args!("job {job}"), count, published);
+        }
+        for (id, count) in self.iter() {
+            let published = published::class(self.selection.order, id).map(u128::from);
+            compare(format_args!("class {id}"), count.into(), published);
+        }
+        found
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fourier::{Plan, PlanKind};
+    use crate::fourier::{Fixed, Plan, PlanKind};
     use crate::run::saved::checksum;
-    use crate::run::{Machine, Shard, run_to_end};
+    use crate::run::{Engine, Machine, Shard, run_to_end};
 
     fn finished(n: u32, classes: u32) -> State {
         let state =
@@ -196,7 +157,7 @@ mod tests {
     fn a_total_of_order_6_must_be_divisible_by_4_and_match_the_paper() {
         let mut state =
             State::new(Selection::new(Order::SIX, None, None, None).unwrap(), Engine::Hash, Shard::WHOLE);
-        (0..state.total_steps()).for_each(|step| state.add_class(step, 1).unwrap());
+        (0..state.total_steps()).for_each(|step| state.add_step(step, 1).unwrap());
         assert!(failure(&state).contains("divisible by 4"));
         state.sums.fill(2);
         state.checksum = checksum(0, &state.sums);

@@ -1,8 +1,13 @@
 //! What comes out of states: counts, tables, merges and audits.
 
-pub mod audit;
+mod audit;
 mod counts;
 pub mod merge;
 pub mod per_class;
+mod union;
 
+pub use audit::Audit;
 pub use counts::{Counts, JobTotal};
+
+pub const FIND_THE_FAULT: &str =
+    "`semimagic verify STATE...` recomputes state files and names any that is wrong";

@@ -12,6 +12,8 @@ use std::path::Path;
 
 pub const MAGIC: &[u8; 8] = b"SEMIMAGC";
 const VERSION: u32 = 1;
+/// The engine field of a state that was merged from different engines.
+const MIXED: u32 = 2;
 const MOST_BYTES: u64 = 100_000_000;
 const SEAL_BYTES: usize = 32;
 
@@ -45,34 +47,41 @@ const NOT_A_STATE: Unusable = Unusable::Damaged("it is not a semimagic state fil
 const INCONSISTENT: Unusable = Unusable::Damaged("it is damaged: its fields contradict each other");
 
 pub fn encode(state: &State) -> Vec<u8> {
-    let engine = if state.mixed { 2 } else { u32::from(state.engine == Engine::Fourier) };
-    let (selection, shard) = (&state.selection, state.shard);
+    let selection = &state.selection;
+    let engine = if state.mixed { MIXED } else { state.engine.rules().file_code() };
     let mut bytes = MAGIC.to_vec();
-    for field in [VERSION, selection.order.n(), engine, selection.jobs.unwrap_or(0), shard.index, shard.total]
-    {
-        bytes.extend(field.to_le_bytes());
-    }
-    for field in [state.seconds.to_bits(), state.core_seconds.to_bits(), state.orbit_sizes, state.checksum] {
-        bytes.extend(field.to_le_bytes());
-    }
-    for set in [&selection.ids, &state.done] {
-        let skipped = set.words().iter().take_while(|&&word| word == 0).count();
-        bytes.extend(
-            [skipped, set.words().len() - skipped].into_iter().flat_map(|n| (n as u32).to_le_bytes()),
-        );
-        bytes.extend(set.words()[skipped..].iter().flat_map(|word| word.to_le_bytes()));
-    }
+    bytes.extend(VERSION.to_le_bytes());
+    bytes.extend(selection.order.n().to_le_bytes());
+    bytes.extend(engine.to_le_bytes());
+    bytes.extend(selection.jobs.unwrap_or(0).to_le_bytes());
+    bytes.extend(state.shard.index.to_le_bytes());
+    bytes.extend(state.shard.total.to_le_bytes());
+    bytes.extend(state.seconds.to_le_bytes());
+    bytes.extend(state.core_seconds.to_le_bytes());
+    bytes.extend(state.orbit_sizes.to_le_bytes());
+    bytes.extend(state.checksum.to_le_bytes());
+    push_set(&mut bytes, &selection.ids);
+    push_set(&mut bytes, &state.done);
     bytes.reserve_exact(8 * stored_places(state).count() + SEAL_BYTES);
-    stored_places(state).for_each(|place| bytes.extend(state.sums[place].to_le_bytes()));
+    for place in stored_places(state) {
+        bytes.extend(state.sums[place].to_le_bytes());
+    }
     let seal = Sha256::digest(&bytes);
     bytes.extend(seal);
     bytes
 }
 
-/// The hash engine has nothing to store for a class that it has not counted.
+fn push_set(bytes: &mut Vec<u8>, set: &IndexSet) {
+    let skipped = set.words().iter().take_while(|&&word| word == 0).count();
+    let stored = &set.words()[skipped..];
+    bytes.extend((skipped as u32).to_le_bytes());
+    bytes.extend((stored.len() as u32).to_le_bytes());
+    bytes.extend(stored.iter().flat_map(|word| word.to_le_bytes()));
+}
+
 fn stored_places(state: &State) -> impl Iterator<Item = usize> {
-    (0..state.sums.len())
-        .filter(|&place| state.engine == Engine::Fourier || state.done.contains(place as u32))
+    let rules = state.engine.rules();
+    (0..state.sums.len()).filter(move |&place| rules.holds(state, place))
 }
 
 pub fn decode(bytes: &[u8]) -> Result<State, Unusable> {
@@ -117,7 +126,8 @@ impl Fields<'_> {
 
     /// A set of indexes below `end`.
     fn set(&mut self, end: u32) -> Option<IndexSet> {
-        let (skipped, stored) = (self.u32()?, self.u32()?);
+        let skipped = self.u32()?;
+        let stored = self.u32()?;
         if skipped.checked_add(stored)? > end.div_ceil(64) {
             return None;
         }
@@ -127,16 +137,21 @@ impl Fields<'_> {
 
     fn state(mut self) -> Option<State> {
         let order = Order::new(self.u32()?)?;
-        let engines = [(Engine::Hash, false), (Engine::Fourier, false), (Engine::Fourier, true)];
-        let (engine, mixed) = *engines.get(self.u32()? as usize)?;
+        let code = self.u32()?;
+        let mixed = code == MIXED;
+        let named = Engine::ALL.into_iter().find(|engine| engine.rules().file_code() == code);
+        let engine = if mixed { Engine::OF_MIXED_RUNS } else { named? };
         let jobs = self.u32().filter(|&jobs| jobs <= MOST_JOBS)?;
         let shard = Some(Shard { index: self.u32()?, total: self.u32()? }).filter(|s| s.index < s.total)?;
-        let (seconds, core_seconds) = (self.seconds()?, self.seconds()?);
-        let (orbit_sizes, checksum) = (self.u64()?, self.u64()?);
+        let seconds = self.seconds()?;
+        let core_seconds = self.seconds()?;
+        let orbit_sizes = self.u64()?;
+        let checksum = self.u64()?;
         let ids = self.set(Classes::of(order).count()).filter(|ids| ids.len() > 0)?;
         let selection = Selection { order, ids, jobs: (jobs > 0).then_some(jobs) };
-        let done =
-            self.set(engine.steps(&selection)).filter(|done| done.iter().all(|step| shard.owns(step)))?;
+        let done = self
+            .set(engine.rules().steps(&selection))
+            .filter(|done| done.iter().all(|step| shard.owns(step)))?;
 
         let empty = State::new(selection, engine, shard);
         let mut state = State { mixed, done, orbit_sizes, checksum, seconds, core_seconds, ..empty };

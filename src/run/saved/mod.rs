@@ -5,5 +5,7 @@ mod state;
 mod store;
 
 pub use format::read_state;
-pub use state::{State, checksum};
+pub use state::State;
+#[cfg(test)]
+pub use state::checksum;
 pub use store::{Store, peek_engine};

@@ -1,6 +1,5 @@
 //! What a run has done so far. A step enters it whole or not at all.
 
-use crate::fourier::Fixed;
 use crate::run::selected::IndexSet;
 use crate::run::{Engine, Selection, Shard};
 use anyhow::{Result, ensure};
@@ -14,7 +13,7 @@ pub struct State {
     pub mixed: bool,
     pub shard: Shard,
     pub done: IndexSet,
-    /// For each selected class: its count (hash engine) or its fixed-point sum (Fourier engine).
+    /// What they stand for is up to the engine's rules.
     pub sums: Vec<i64>,
     /// The total size of the orbits that were added.
     pub orbit_sizes: u64,
@@ -36,7 +35,7 @@ pub fn checksum(first: usize, values: &[i64]) -> u64 {
 impl State {
     pub fn new(selection: Selection, engine: Engine, shard: Shard) -> State {
         State {
-            sums: vec![0; selection.len() as usize],
+            sums: vec![0; engine.rules().sums(&selection)],
             selection,
             engine,
             mixed: false,
@@ -47,6 +46,12 @@ impl State {
             seconds: 0.0,
             core_seconds: 0.0,
         }
+    }
+
+    /// A complete run with these sums.
+    pub fn finished(selection: Selection, engine: Engine, sums: Vec<i64>) -> State {
+        let empty = State::new(selection, engine, Shard::WHOLE);
+        State { done: (0..empty.total_steps()).collect(), checksum: checksum(0, &sums), sums, ..empty }
     }
 
     pub fn engine_name(&self) -> &'static str {
@@ -61,17 +66,23 @@ impl State {
 
     pub fn is_same_run(&self, other: &State) -> bool {
         self.selection.same_classes(&other.selection)
-            && (self.engine, self.shard) == (other.engine, other.shard)
+            && self.engine == other.engine
+            && self.shard == other.shard
     }
 
     /// The steps of all shards.
     pub fn total_steps(&self) -> u32 {
-        self.engine.steps(&self.selection)
+        self.engine.rules().steps(&self.selection)
     }
 
     /// This shard's steps.
     pub fn steps(&self) -> u32 {
         self.shard.steps(self.total_steps()).len() as u32
+    }
+
+    /// This shard's steps that are not done, in rising order.
+    pub fn steps_left(&self) -> impl Iterator<Item = u32> {
+        self.shard.steps(self.total_steps()).filter(|&step| !self.done.contains(step))
     }
 
     /// Whether this shard's steps are done.
@@ -89,19 +100,6 @@ impl State {
         (self.done.len() > 0).then(|| self.core_seconds / f64::from(self.done.len()) * f64::from(steps))
     }
 
-    pub fn partial_sum(&self) -> f64 {
-        let total = self.sums.iter().map(|&sum| i128::from(sum)).sum::<i128>() as f64;
-        if self.engine == Engine::Fourier { total * Fixed::STEP } else { total }
-    }
-
-    /// The ids and counts that are known before the run is complete. Only the hash engine has any.
-    pub fn counted_classes(&self) -> impl Iterator<Item = (u32, i64)> {
-        let classes = (0..).zip(self.selection.ids.iter().zip(self.sums.iter().copied()));
-        classes
-            .filter(|&(step, _)| self.engine == Engine::Hash && self.done.contains(step))
-            .map(|(_, class)| class)
-    }
-
     pub fn mark_done(&mut self, steps: impl IntoIterator<Item = u32>) -> Result<()> {
         for step in steps {
             ensure!(self.done.insert(step), "step {step} was added twice, so the sums are damaged");
@@ -109,11 +107,12 @@ impl State {
         Ok(())
     }
 
-    pub fn add_class(&mut self, step: u32, count: u64) -> Result<()> {
-        let count = i64::try_from(count)?;
+    /// For an engine that keeps a sum for each step.
+    pub fn add_step(&mut self, step: u32, value: u64) -> Result<()> {
+        let value = i64::try_from(value)?;
         self.mark_done([step])?;
-        self.checksum = self.checksum.wrapping_add(checksum(step as usize, &[count]));
-        self.sums[step as usize] = self.sums[step as usize].wrapping_add(count);
+        self.checksum = self.checksum.wrapping_add(checksum(step as usize, &[value]));
+        self.sums[step as usize] = self.sums[step as usize].wrapping_add(value);
         Ok(())
     }
 

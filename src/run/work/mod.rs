@@ -1,6 +1,13 @@
-//! Who does a run's steps: threads, and the memory that they may take.
+//! Who does a run's steps.
+//!
+//! Threads are split into workers, each with a rayon pool and buffers of its own. A worker adds a step to
+//! the shared state only when it is finished, so the state can be taken away and saved at any moment.
 
+mod crew;
+mod machine;
 mod memory;
-mod workers;
+mod running;
 
-pub use workers::{Event, Layout, Machine, Running, run_to_end};
+pub use crew::{Crew, Event, Layout};
+pub use machine::Machine;
+pub use running::{Running, run_to_end};

@@ -6,8 +6,7 @@ mod self_test;
 use crate::cli::exit::Exit;
 use crate::cli::options::values;
 use crate::cli::terminal::{Ui, human};
-use crate::run::audit::{Audit, audit_counts, audit_state};
-use crate::run::{Machine, per_class, read_state};
+use crate::run::{Audit, Machine, audit_counts, per_class, read_state};
 use crate::sets::Order;
 use anyhow::{Context, Result, ensure};
 use checks::Checks;
@@ -57,15 +56,16 @@ fn check_files(args: &Args, checks: &mut Checks, machine: Machine, ui: Ui) -> Re
         let sample = read_sample(path, args.sample.unwrap_or(10) as usize, &mut rng)?;
         checks.run(&path.display().to_string(), || {
             expect_order(sample.order)?;
-            verdict(&audit_counts(sample.order, &sample.picked, machine)?, sample.rows)
+            verdict(&audit_counts(sample.order, &sample.picked, sample.rows, machine)?)
         })?;
     }
     for path in &args.states {
         checks.run(&path.display().to_string(), || {
             let state = read_state(path)?;
             expect_order(state.selection.order)?;
-            let audit = audit_state(&state, args.sample.unwrap_or(3) as usize, &mut rng, machine)?;
-            verdict(&audit, state.selection.len())
+            let audit =
+                state.engine.rules().audit(&state, args.sample.unwrap_or(3) as usize, &mut rng, machine)?;
+            verdict(&audit)
                 .map_err(|error| anyhow::anyhow!("{error}; delete it and its .prev, and run it again"))
         })?;
     }
@@ -80,13 +80,14 @@ fn read_sample(path: &Path, size: usize, rng: &mut ChaCha8Rng) -> Result<per_cla
     read().with_context(|| format!("cannot read {}", path.display()))
 }
 
-fn verdict(audit: &Audit, of: u32) -> Result<String> {
-    let (classes, differing) =
-        (human::grouped(audit.classes as u64), human::grouped(audit.differences.len() as u64));
+fn verdict(audit: &Audit) -> Result<String> {
+    if audit.recomputed == 0 {
+        return Ok("no steps done, so nothing to recompute".to_string());
+    }
+    let recomputed = human::grouped(audit.recomputed as u64);
+    let differing = human::grouped(audit.differences.len() as u64);
     let examples = audit.differences[..audit.differences.len().min(5)].join("; ");
-    ensure!(audit.differences.is_empty(), "disagrees on {differing} of {classes}: {examples}");
-    Ok(match audit.classes {
-        0 => "no steps done, so nothing to recompute".to_string(),
-        _ => format!("{classes} of {} recomputed, and all agree", human::counted(of, "class", "classes")),
-    })
+    ensure!(audit.differences.is_empty(), "disagrees on {differing} of {recomputed}: {examples}");
+    let population = human::counted(audit.population, audit.of.one, audit.of.many);
+    Ok(format!("{recomputed} of {population} recomputed, and all agree"))
 }

@@ -4,8 +4,7 @@ use super::Checks;
 use crate::cli::terminal::human;
 use crate::fourier::{Plan, PlanKind};
 use crate::published;
-use crate::run::audit::agree;
-use crate::run::{Counts, Engine, Machine, Selection, Shard, State, run_to_end};
+use crate::run::{Counts, Engine, Machine, Selection, Shard, State, run_to_end, sums_agree};
 use crate::sets::{Classes, Order};
 use anyhow::{Context, Result, ensure};
 
@@ -60,7 +59,7 @@ fn sweep_against_listed(machine: Machine) -> Result<String> {
     sample.dedup();
     let (swept, listed) = (batch(&all, PlanKind::Sweep)?, batch(&sample, PlanKind::Listed)?);
     for (&id, sum) in sample.iter().zip(listed) {
-        ensure!(agree(sum, swept[id as usize], 1), "the plans disagree on class {id}");
+        ensure!(sums_agree(sum, swept[id as usize], 1), "the plans disagree on class {id}");
     }
     Ok(format!("{} classes agree on batch {SWEEP_BATCH}", sample.len()))
 }
