@@ -15,9 +15,10 @@ pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T
 /// Every semi-magic square with 1 in its corner, cell by cell. Orders 3 and 4 only.
 pub fn squares_with_one_in_the_corner(order: Order) -> Vec<Vec<u32>> {
     fn fill(order: Order, cells: &mut Vec<u32>, found: &mut Vec<Vec<u32>>) {
-        let (n, filled) = (order.n() as usize, cells.len());
+        let n = order.n() as usize;
+        let filled = cells.len();
         let off = |sum: u32| sum != order.magic_constant();
-        if filled % n == 0 && off(cells[filled - n..].iter().sum())
+        if filled.is_multiple_of(n) && off(cells[filled - n..].iter().sum())
             || filled > n * n - n && off(cells.iter().rev().step_by(n).sum())
         {
             return;

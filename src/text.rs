@@ -35,7 +35,8 @@ impl<'a> Lines<'a> {
 
     /// The next line and its number, from 1. Lines end in LF, CRLF or CR.
     pub fn next_line(&mut self) -> Result<Option<(u64, String)>> {
-        let (number, mut line) = (self.number + 1, Vec::new());
+        let number = self.number + 1;
+        let mut line = Vec::new();
         loop {
             let buffer = self.input.fill_buf()?;
             if std::mem::take(&mut self.after_return) && buffer.first() == Some(&b'\n') {
@@ -57,7 +58,8 @@ impl<'a> Lines<'a> {
                 "line {number} is longer than the limit of {LONGEST_LINE} bytes"
             );
             self.after_return = end.is_some_and(|end| buffer[end] == b'\r');
-            let (used, ended) = (end.map_or(buffer.len(), |end| end + 1), end.is_some() || buffer.is_empty());
+            let used = end.map_or(buffer.len(), |end| end + 1);
+            let ended = end.is_some() || buffer.is_empty();
             self.input.consume(used);
             if ended {
                 break;

@@ -98,7 +98,8 @@ fn batches(title: &str, selection: &str, batches: impl Fn(usize) -> usize) {
     );
     println!("{title}");
     for (setup, seconds) in &times {
-        let (hours, ratio) = (seconds * BATCHES / 3600.0, times[0].1 / seconds);
+        let hours = seconds * BATCHES / 3600.0;
+        let ratio = times[0].1 / seconds;
         println!(
             "  {setup:12} {seconds:7.3} s  {ratio:5.2} times as fast  projected {hours:.1} hours in all"
         );

@@ -75,7 +75,8 @@ fn arrangements(series: u64) -> [[u8; 720]; 6] {
 fn symmetries(mut key: u32) -> u32 {
     let mut sums = [0; 6];
     for (sum, radix) in sums.iter_mut().zip(RADIXES).rev() {
-        (*sum, key) = (key % radix, key / radix);
+        *sum = key % radix;
+        key /= radix;
     }
     sums[5] = 333 - sums.iter().sum::<u32>();
     sums.chunk_by(|a, b| a == b).map(|equal| (1..=equal.len() as u32).product::<u32>()).product()

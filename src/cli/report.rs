@@ -34,7 +34,8 @@ pub fn print(
     machine: Machine,
     ui: Ui,
 ) -> Result<Exit> {
-    let (mut totals, mut errors) = (None, Vec::new());
+    let mut totals = None;
+    let mut errors = Vec::new();
     if state.is_complete() {
         let counts = exact_counts(state, machine, ui)?;
         let written = per_class.map(|destination| destination.write(&counts));
@@ -78,9 +79,11 @@ pub fn decimal(number: Option<u128>) -> Value {
 }
 
 fn as_json(state: &State, totals: Option<&Totals>, file: Option<&Path>) -> Value {
-    let (selection, count) = (&state.selection, totals.map(|totals| totals.count));
+    let selection = &state.selection;
+    let count = totals.map(|totals| totals.count);
     let job = |job: &JobTotal| {
-        let (count, published) = (job.count.to_string(), decimal(job.published));
+        let count = job.count.to_string();
+        let published = decimal(job.published);
         json!({"job": job.job, "count": count, "published": published})
     };
     let jobs = totals.and_then(|totals| totals.jobs.as_ref());
@@ -152,7 +155,8 @@ fn result_fields(order: Order, all: bool, totals: &Totals) -> Vec<(&'static str,
 }
 
 fn progress_fields(state: &State, machine: Machine) -> Vec<(&'static str, String)> {
-    let (done, steps) = (state.done.len(), state.steps());
+    let done = state.done.len();
+    let steps = state.steps();
     let standing = match state.is_finished() {
         true => "this shard is finished, and `semimagic merge` adds it to the others".to_string(),
         false => format!("{:.1}%", (1000.0 * f64::from(done) / f64::from(steps)).floor() / 10.0),
@@ -164,8 +168,8 @@ fn progress_fields(state: &State, machine: Machine) -> Vec<(&'static str, String
     if !state.is_finished() {
         let cores = machine.busy_cores();
         let left = state.projected_core_seconds(steps - done).map(|core_seconds| {
-            let (time, on) =
-                (human::duration(core_seconds / cores as f64), human::counted(cores as u64, "core", "cores"));
+            let time = human::duration(core_seconds / cores as f64);
+            let on = human::counted(cores as u64, "core", "cores");
             format!("about {time} on {on} ({}, projected)", human::core_time(core_seconds))
         });
         fields.push(("time left", left.unwrap_or_else(|| "unknown until a step is saved".to_string())));

@@ -58,7 +58,8 @@ impl Completer {
         // The last column is what the others leave, and so is the last row.
         let columns = &mut self.columns;
         columns.iter_mut().zip(column_sums).for_each(|(triples, sum)| triples.find(&numbers, free, sum));
-        let (wanted, mut ways) = (pack(row_sums[0], row_sums[1]), 0);
+        let wanted = pack(row_sums[0], row_sums[1]);
+        let mut ways = 0;
         for first in columns[0].avoiding(0) {
             for second in columns[1].avoiding(first) {
                 let mut thirds = columns[2].avoiding(first | second).peekable();

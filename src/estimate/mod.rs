@@ -73,7 +73,8 @@ impl Estimator {
     /// |Q| and its 3σ, as far as there are samples for them.
     pub fn result(&self, &Moments { samples, sum, squares }: &Moments) -> (Option<f64>, Option<f64>) {
         // A normalized square stands for 2·(6!)² squares, and |Q| counts them in eights.
-        let (scale, n) = ((720 * 720 / 4) as f64 * self.draw_factor() as f64, samples as f64);
+        let scale = (720 * 720 / 4) as f64 * self.draw_factor() as f64;
+        let n = samples as f64;
         let spread = || ((u128::from(samples) * squares - sum * sum) as f64 / (n - 1.0)).sqrt() / n;
         ((samples > 0).then(|| scale * sum as f64 / n), (samples > 1).then(|| 3.0 * scale * spread()))
     }
@@ -88,7 +89,9 @@ impl Estimator {
 
     #[inline(always)]
     fn squares_found(&self, mut dealer: Dealer<impl Deposit>) -> u64 {
-        let (mut squares, mut completer, mut drafts) = (0, Completer::new(), Vec::new());
+        let mut squares = 0;
+        let mut completer = Completer::new();
+        let mut drafts = Vec::new();
         let column = |draft: &Draft| &self.frames.column(draft.column).numbers;
         // A line at a time for all of a row's frames, since most drafts fail and a branch could not tell which.
         for (row, columns) in self.frames.by_row() {
@@ -139,7 +142,8 @@ impl<D: Deposit> Dealer<D> {
             let drawn = urn.draw(self.bits, draft.free, self.rng.next_u64());
             let last = MAGIC - placed(&draft) - listed::<N>(drawn).iter().sum::<i32>();
             let forced = 1 << last.clamp(0, 63) & draft.free & !drawn;
-            (draft.free, draft.lines[line]) = (draft.free ^ drawn ^ forced, drawn);
+            draft.free ^= drawn | forced;
+            draft.lines[line] = drawn;
             drafts[kept] = draft;
             kept += usize::from(forced != 0);
         }

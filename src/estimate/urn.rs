@@ -55,7 +55,8 @@ impl<const N: usize> Urn<N> {
 pub fn listed<const N: usize>(mut set: Numbers) -> [i32; N] {
     let mut numbers = [0; N];
     for number in &mut numbers {
-        (*number, set) = (set.trailing_zeros() as i32, set & set.wrapping_sub(1));
+        *number = set.trailing_zeros() as i32;
+        set &= set.wrapping_sub(1);
     }
     numbers
 }

@@ -60,7 +60,8 @@ impl Orbits {
 
 /// Goes, in lexicographic order, through the gap sequences that begin with their least gap and belong to G.
 fn extend(order: Order, gaps: &mut Vec<u32>, left: u32, list: &mut Vec<Orbit>) {
-    let (n, later) = (order.n(), order.n() - 1 - gaps.len() as u32);
+    let n = order.n();
+    let later = order.n() - 1 - gaps.len() as u32;
     let choices = match gaps.first() {
         None => (0..=left / n).step_by(1),
         Some(_) if later == 0 => (left..=left).step_by(1),
@@ -83,7 +84,8 @@ fn extend(order: Order, gaps: &mut Vec<u32>, left: u32, list: &mut Vec<Orbit>) {
 
 /// The orbit with these gaps, if they are the least of their bracelet.
 fn orbit_of(order: Order, gaps: &[u32]) -> Option<Orbit> {
-    let (n, modulus) = (gaps.len(), modulus(order));
+    let n = gaps.len();
+    let modulus = modulus(order);
     let mut points = [0; 6];
     for i in 1..n {
         points[i] = points[i - 1] + gaps[i - 1];

@@ -59,7 +59,8 @@ impl SetIndex {
 impl WeightPlan {
     /// Weights come in the order of `series`. One more follows them: 1, for the empty set.
     pub fn new(order: Order, series: &[Set]) -> WeightPlan {
-        let (left, right) = (order.n() as usize / 2, order.n().div_ceil(2) as usize);
+        let left = order.n() as usize / 2;
+        let right = order.n().div_ceil(2) as usize;
         let mut by_size: Vec<SetIndex> = (0..=right).map(|_| SetIndex::default()).collect();
         for number in 1..=order.cells() {
             by_size[1].place(set_of([number]));
@@ -106,7 +107,8 @@ impl WeightPlan {
     }
 
     pub fn buffers(&self) -> Result<Weights<'_>> {
-        let (n, cells) = (self.order.n() as usize, self.order.cells() as usize);
+        let n = self.order.n() as usize;
+        let cells = self.order.cells() as usize;
         let sizes = std::iter::once(cells).chain(self.minors.iter().map(|runs| runs.outs().len()));
         let tables =
             |columns: usize| sizes.clone().take(columns).map(|len| vec![Complex::default(); len]).collect();
@@ -157,7 +159,8 @@ fn root(k: u32, modulus: u32) -> (f64, f64) {
 impl Weights<'_> {
     /// Weighs every series for a batch, on the current rayon pool.
     pub fn fill(&mut self, simd: Simd, orbits: &[Orbit]) -> &[Complex] {
-        let (plan, left) = (self.plan, self.minors[0].len());
+        let plan = self.plan;
+        let left = self.minors[0].len();
         let left_for = (orbits.len(), std::array::from_fn(|column| plan.steps(orbits, column.min(left - 1))));
         let left_is_current = std::mem::replace(&mut self.left_for, left_for) == left_for;
         for (tables, column) in self.minors.iter_mut().zip([0, left]).skip(left_is_current.into()) {

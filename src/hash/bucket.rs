@@ -75,7 +75,8 @@ impl Bucket {
         emit: &mut impl FnMut(&[(Profile, u16)]) -> Result<()>,
     ) -> Result<()> {
         let arrangements = factorial(self.order.n() - 1) as usize;
-        let (counters, bases) = (&mut self.counters[0], &self.bases[0]);
+        let counters = &mut self.counters[0];
+        let bases = &self.bases[0];
         let (added, held) = dispatch!(self.simd, |_| {
             let mut added = 0;
             for &(family, stems) in stems {
@@ -122,7 +123,8 @@ impl Bucket {
                 }
                 let rank =
                     |third: u32, later: u32| u32::from(rank_of_three((rest - 3 * third + later) as u8, 0));
-                let (start, end) = (rank(*third.end(), 0), rank(*third.start(), 3));
+                let start = rank(*third.end(), 0);
+                let end = rank(*third.start(), 3);
                 self.bases[0][(first << 8 | second) as usize] = used.wrapping_sub(start);
                 used += end - start;
                 self.shelves.push(Shelf { first_two: [first as u8, second as u8], rest, third });
@@ -135,7 +137,8 @@ impl Bucket {
     /// Emits the counters that are not 0, and leaves all of them 0.
     fn drain(&mut self, column: u8, emit: &mut impl FnMut(&[(Profile, u16)]) -> Result<()>) -> Result<()> {
         let mut batch = [(Profile::default(), 0); BATCH + LANES];
-        let (mut filled, mut counters) = (0, &mut self.counters[0][..]);
+        let mut filled = 0;
+        let mut counters = &mut self.counters[0][..];
         for &Shelf { first_two: [first, second], rest, ref third } in &self.shelves {
             for third in third.clone().rev() {
                 let excess = rest - 3 * third;
@@ -174,7 +177,8 @@ fn add_stems<const WIDTH: usize>(
                 let sum = |open: usize| stem.columns[open].wrapping_add(family.arrangements[open][lane]);
                 let [first, second, third, fourth, fifth] = sort_five(std::array::from_fn(sum));
                 shelves[lane] = u16::from(first) << 8 | u16::from(second);
-                let (middle, last) = (fourth.wrapping_sub(third), fifth.wrapping_sub(third));
+                let middle = fourth.wrapping_sub(third);
+                let last = fifth.wrapping_sub(third);
                 ranks[lane] = rank_of_three(middle.wrapping_add(last), middle);
             }
         }

@@ -48,7 +48,8 @@ impl Counter {
     /// |C_m| for a class m.
     pub fn count(&mut self, class: Set) -> Result<u64> {
         self.table.clear();
-        let (mut matches, mut repeats) = (0, 1);
+        let mut matches = 0;
+        let mut repeats = 1;
         for half in Half::BOTH {
             let queries = Queries::new(self.order, half, class);
             matches = self.meet(half, &queries)?;

@@ -42,7 +42,8 @@ pub struct Queries {
 
 impl Queries {
     pub fn new(order: Order, half: Half, class: Set) -> Queries {
-        let (set, rows) = (order.numbers_of(half, class), order.rows(half));
+        let set = order.numbers_of(half, class);
+        let rows = order.rows(half);
         let mut partitions = partitions(order, half, set);
         partitions.sort_unstable();
         let families = partitions.par_chunk_by(|a, b| a[0] == b[0]);
@@ -101,7 +102,8 @@ impl Family {
         for bucket in 0..SUMS {
             bucket_starts[bucket + 1] += bucket_starts[bucket];
         }
-        let (mut stems, mut next) = (vec![Stem::default(); unsorted.len()], bucket_starts);
+        let mut stems = vec![Stem::default(); unsorted.len()];
+        let mut next = bucket_starts;
         for (bucket, stem) in unsorted {
             stems[next[usize::from(bucket)] as usize] = stem;
             next[usize::from(bucket)] += 1;

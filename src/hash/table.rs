@@ -46,7 +46,8 @@ impl Table {
 
     /// Every slot once, from the key's own. The odd stride keeps neighbours together as they move on.
     fn probes(&self, key: u64) -> impl Iterator<Item = &AtomicU64> {
-        let (home, len) = (self.home(key), self.slots.len());
+        let home = self.home(key);
+        let len = self.slots.len();
         (0..len).map(move |probe| &self.slots[(home + probe * (LINE + 1)) & (len - 1)])
     }
 

@@ -34,7 +34,8 @@ impl Classes {
     fn new(order: Order) -> Classes {
         let rows = order.rows(Half::Upper);
         let forced = set_of(1..=rows);
-        let (size, sum) = (rows * order.n() - rows, rows * order.magic_constant() - sum(forced));
+        let size = rows * order.n() - rows;
+        let sum = rows * order.magic_constant() - sum(forced);
         let ways = vec![0; ((order.cells() + 2) * (size + 1) * (sum + 1)) as usize];
         let mut classes = Classes { order, forced, size, sum, ways, rejects: Vec::new() };
         classes.count_ways();
@@ -77,11 +78,15 @@ impl Classes {
     }
 
     fn unrank(&self, mut rank: u32) -> Set {
-        let (mut set, mut size, mut sum) = (self.forced, self.size, self.sum);
+        let mut set = self.forced;
+        let mut size = self.size;
+        let mut sum = self.sum;
         for next in self.free_numbers() {
             let taking = self.taking(next, size, sum);
             if rank < taking {
-                (set, size, sum) = (set | set_of([next]), size - 1, sum - next);
+                set |= set_of([next]);
+                size -= 1;
+                sum -= next;
             } else {
                 rank -= taking;
             }
@@ -90,10 +95,13 @@ impl Classes {
     }
 
     fn rank(&self, set: Set) -> u32 {
-        let (mut rank, mut size, mut sum) = (0, self.size, self.sum);
+        let mut rank = 0;
+        let mut size = self.size;
+        let mut sum = self.sum;
         for next in self.free_numbers() {
             if set & set_of([next]) != 0 {
-                (size, sum) = (size - 1, sum - next);
+                size -= 1;
+                sum -= next;
             } else {
                 rank += self.taking(next, size, sum);
             }
@@ -130,8 +138,10 @@ impl Classes {
 
     /// The id of a set of numbers up to n², or the reason why it is no class.
     pub fn id(&self, set: Set) -> Result<u32> {
-        let (order, rows) = (self.order, self.order.rows(Half::Upper));
-        let (size, total) = (rows * order.n(), rows * order.magic_constant());
+        let order = self.order;
+        let rows = self.order.rows(Half::Upper);
+        let size = rows * order.n();
+        let total = rows * order.magic_constant();
         let found = set.count_ones();
         ensure!(found == size, "the set has {found} numbers, but a class of order {order} has {size}");
         let found = sum(set);

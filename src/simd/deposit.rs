@@ -11,7 +11,8 @@ impl Deposit for pulp::Scalar {
         let mut kept = 0;
         while onto != 0 {
             kept |= onto & onto.wrapping_neg() & (bits & 1).wrapping_neg();
-            (bits, onto) = (bits >> 1, onto & (onto - 1));
+            bits >>= 1;
+            onto &= onto - 1;
         }
         kept
     }

@@ -14,7 +14,8 @@ impl Square {
         for (name, square) in [("row", self), ("column", &self.transposed())] {
             for (place, sum) in (1..).zip(square.rows().iter().map(|row| row.iter().sum::<i64>())) {
                 if sum != magic {
-                    let (off, side) = (sum.abs_diff(magic), if sum > magic { "more" } else { "less" });
+                    let off = sum.abs_diff(magic);
+                    let side = if sum > magic { "more" } else { "less" };
                     problems.push(format!("{name} {place} sums to {sum}, {off} {side} than {magic}"));
                 }
             }
@@ -23,7 +24,8 @@ impl Square {
     }
 
     pub(super) fn number_problems(&self) -> Vec<String> {
-        let (mut sorted, top) = (self.cells.clone(), self.top());
+        let mut sorted = self.cells.clone();
+        let top = self.top();
         sorted.sort_unstable();
         let mut problems = Vec::new();
         for same in sorted.chunk_by(|a, b| a == b) {

@@ -30,7 +30,8 @@ const PAIRINGS: [[Cell; 3]; 6] = [
 impl Square {
     /// Every kind of swap, with an example if this semi-magic square allows it.
     pub fn swaps(&self) -> Vec<(SwapKind, Option<Swap>)> {
-        let (transposed, mut swaps) = (self.transposed(), Vec::new());
+        let transposed = self.transposed();
+        let mut swaps = Vec::new();
         let turned = |swap: Swap| swap.iter().map(|pair| pair.map(|(row, column)| (column, row))).collect();
         for cells in [2, 3] {
             swaps.push((SwapKind::BetweenRows(cells), self.swap_between_rows(cells)));

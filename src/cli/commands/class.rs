@@ -60,7 +60,8 @@ fn parse_set(text: &str, order: Order) -> Result<Set> {
 }
 
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
-    let (start, signals) = (Instant::now(), Signals::catch()?);
+    let start = Instant::now();
+    let signals = Signals::catch()?;
     let selection = args.selection().map_err(usage)?;
     let engine = args.engine.named().unwrap_or_else(|| Engine::cheaper_for(&selection));
     if engine.rules().is_long(&selection) {
@@ -99,7 +100,8 @@ fn print_class(
     let set = Classes::of(order).set(id);
     let [upper, lower] =
         Half::BOTH.map(|half| partitions(order, half, order.numbers_of(half, set)).len() as u64);
-    let (count, published) = (u128::from(count), published.map(u128::from));
+    let count = u128::from(count);
+    let published = published.map(u128::from);
     if ui.json {
         return ui.print(json!({
             "order": order.n(),

@@ -41,15 +41,19 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
             "the estimate is for order 6 only; `semimagic count` gives smaller orders exactly",
         ));
     }
-    let (start, signals) = (Instant::now(), Signals::catch()?);
+    let start = Instant::now();
+    let signals = Signals::catch()?;
     // Small enough for every JSON reader to keep exactly.
     let seed = args.seed.unwrap_or_else(|| rand::random::<u32>().into());
-    let (wanted, time) = (args.samples.unwrap_or(u64::MAX), args.time_limit.unwrap_or(DEFAULT_TIME));
+    let wanted = args.samples.unwrap_or(u64::MAX);
+    let time = args.time_limit.unwrap_or(DEFAULT_TIME);
     let estimator = Arc::new(Estimator::new(machine.simd));
     let samples = start_sampling(&estimator, seed, wanted, machine)?;
 
     // Samples are added in their own order, so whatever is printed can be had again with --samples.
-    let (mut moments, mut early, mut progress) = (Moments::default(), BTreeMap::new(), Progress::new(ui));
+    let mut moments = Moments::default();
+    let mut early = BTreeMap::new();
+    let mut progress = Progress::new(ui);
     let exit = loop {
         early.extend(samples.recv_timeout(Duration::from_millis(20)));
         while let Some(squares) = early.remove(&moments.samples()) {
@@ -89,9 +93,12 @@ fn start_sampling(
     wanted: u64,
     machine: Machine,
 ) -> Result<mpsc::Receiver<(u64, u64)>> {
-    let ((sender, receiver), next) = (mpsc::channel(), Arc::new(AtomicU64::new(0)));
+    let (sender, receiver) = mpsc::channel();
+    let next = Arc::new(AtomicU64::new(0));
     for _ in 0..machine.threads {
-        let (estimator, sender, next) = (estimator.clone(), sender.clone(), next.clone());
+        let estimator = estimator.clone();
+        let sender = sender.clone();
+        let next = next.clone();
         let numbers = std::iter::repeat_with(move || next.fetch_add(1, Relaxed))
             .take_while(move |&number| number < wanted);
         let sample = move || {
@@ -111,7 +118,8 @@ fn range(estimate: Option<f64>, three_sigma: Option<f64>) -> String {
 }
 
 fn print(estimator: &Estimator, moments: &Moments, seed: u64, seconds: f64, ui: Ui) -> Result<()> {
-    let ((estimate, three_sigma), samples) = (estimator.result(moments), moments.samples());
+    let (estimate, three_sigma) = estimator.result(moments);
+    let samples = moments.samples();
     if ui.json {
         return ui.print(json!({
             "estimate": estimate,
@@ -124,10 +132,8 @@ fn print(estimator: &Estimator, moments: &Moments, seed: u64, seconds: f64, ui: 
     let exact = published::squares(Order::SIX);
     let place = estimate.zip(three_sigma).map(|(estimate, three_sigma)| {
         let sigmas = 3.0 * (exact as f64 - estimate) / three_sigma;
-        let (side, verdict) = (
-            if sigmas < 0.0 { "below" } else { "above" },
-            if sigmas.abs() <= 3.0 { "inside" } else { "outside" },
-        );
+        let side = if sigmas < 0.0 { "below" } else { "above" };
+        let verdict = if sigmas.abs() <= 3.0 { "inside" } else { "outside" };
         format!("\n{:.2}σ {side} the estimate, {verdict} the range", sigmas.abs())
     });
     ui.print("Knuth's estimate of the semi-magic squares of order 6")?;

@@ -57,9 +57,12 @@ pub fn run(args: &Args, ui: Ui) -> Result<Exit> {
         true => Box::new(std::io::stdin().lock()),
         false => Box::new(File::open(&args.file).with_context(cannot_read)?),
     };
-    let (mut reader, mut squares, mut failed) = (Reader::new(input).with_context(cannot_read)?, 0u64, false);
+    let mut reader = Reader::new(input).with_context(cannot_read)?;
+    let mut squares = 0u64;
+    let mut failed = false;
     while let Some(read) = reader.next_square().with_context(cannot_read)? {
-        let (square, line) = (&read.square, read.line);
+        let square = &read.square;
+        let line = read.line;
         if let Some(heading) = read.heading.filter(|&heading| heading != square.order() as i64) {
             ui.note(format!(
                 "line {line}: the {heading} that stands alone above this square was taken for a heading"
@@ -70,7 +73,8 @@ pub fn run(args: &Args, ui: Ui) -> Result<Exit> {
         }
         let problems = square.problems();
         let facts = problems.is_empty().then(|| Facts::of(square));
-        (squares, failed) = (squares + 1, failed || facts.is_none());
+        squares += 1;
+        failed = failed || facts.is_none();
         match ui.json {
             true => ui.print(as_json(&read, &problems, facts.as_ref()))?,
             false => print_text(squares, square, &problems, facts.as_ref(), ui)?,
@@ -108,7 +112,8 @@ fn print_text(
     facts: Option<&Facts>,
     ui: Ui,
 ) -> Result<()> {
-    let (order, gap) = (square.order(), if number > 1 { "\n" } else { "" });
+    let order = square.order();
+    let gap = if number > 1 { "\n" } else { "" };
     let verdict = match facts {
         None => "not semi-magic",
         Some(Facts { panmagic: true, .. }) => "semi-magic, magic and panmagic",

@@ -16,7 +16,8 @@ const TYPICAL_TERM_SECONDS: f64 = 3e-9;
 
 pub fn run(state: State, machine: Machine, signals: &Signals, ui: Ui) -> Result<Exit> {
     // A shard may have no steps to try.
-    let (shard, steps) = (state.shard, state.steps());
+    let shard = state.shard;
+    let steps = state.steps();
     let watch =
         Watch { ui, machine, signals, start: Instant::now(), limit: Limit::Trial(TRIAL), saver: None };
     let Watched { state: trial, exit, layout } = watch.run(State { shard: Shard::WHOLE, ..state })?;
@@ -42,10 +43,8 @@ pub fn run(state: State, machine: Machine, signals: &Signals, ui: Ui) -> Result<
         return Ok(Exit::Done);
     }
     let projected = |core_seconds: f64| {
-        let (here, cores) = (
-            human::duration(core_seconds / layout.cores as f64),
-            human::counted(layout.cores as u64, "core", "cores"),
-        );
+        let here = human::duration(core_seconds / layout.cores as f64);
+        let cores = human::counted(layout.cores as u64, "core", "cores");
         format!("{}; {here} on {cores} here", human::core_time(core_seconds))
     };
     let step = state.engine.rules().step();

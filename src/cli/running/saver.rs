@@ -49,7 +49,8 @@ impl Saver {
     /// Only damaged sums are an error; a save that fails is a warning.
     pub fn checkpoint(&mut self, state: &State) -> Result<()> {
         state.check_sums()?;
-        let (was_open, was_failing) = (self.is_open(), self.failing);
+        let was_open = self.is_open();
+        let was_failing = self.failing;
         match self.write(state) {
             Ok(()) if was_failing || !was_open => {
                 self.ui.note(format!("Saved the state to {}.", self.path.display()))
@@ -67,7 +68,8 @@ impl Saver {
 
     fn write(&mut self, state: &State) -> Result<()> {
         let outcome = self.open_and_write(state);
-        (self.last_try, self.failing) = (Instant::now(), outcome.is_err());
+        self.last_try = Instant::now();
+        self.failing = outcome.is_err();
         outcome.inspect(|()| self.saved_steps = state.done.len())
     }
 

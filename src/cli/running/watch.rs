@@ -36,25 +36,37 @@ pub struct Watched {
 
 /// The steps done and their processor time.
 #[derive(Clone, Copy)]
-struct Tally(u32, f64);
+struct Tally {
+    steps: u32,
+    core_seconds: f64,
+}
 
 impl Tally {
     fn of(state: &State) -> Tally {
-        Tally(state.done.len(), state.core_seconds)
+        Tally { steps: state.done.len(), core_seconds: state.core_seconds }
+    }
+
+    fn since(self, earlier: Tally) -> Tally {
+        Tally { steps: self.steps - earlier.steps, core_seconds: self.core_seconds - earlier.core_seconds }
     }
 }
 
 impl Watch<'_> {
     pub fn run(mut self, state: State) -> Result<Watched> {
-        let (steps, before, earlier_seconds) = (state.steps(), Tally::of(&state), state.seconds);
-        let (running, mut progress) = (Running::start(state, self.machine)?, Progress::new(self.ui));
-        let mut started: Option<(Layout, Instant)> = None;
+        let steps = state.steps();
+        let before = Tally::of(&state);
+        let earlier_seconds = state.seconds;
+        let running = Running::start(state, self.machine)?;
+        let mut progress = Progress::new(self.ui);
+        let mut layout = None;
+        let mut steps_began = None;
         let exit = loop {
             match running.wait(POLL) {
                 Some(Event::Finished(outcome)) => break outcome.map(|()| Exit::Done)?,
-                Some(Event::Started(layout)) => {
-                    progress.aside(|| self.mention_short_memory(layout));
-                    started = Some((layout, Instant::now()));
+                Some(Event::Started(chosen)) => {
+                    progress.aside(|| self.mention_short_memory(chosen));
+                    layout = Some(chosen);
+                    steps_began = Some(Instant::now());
                 }
                 None => {}
             }
@@ -63,24 +75,23 @@ impl Watch<'_> {
             if let Some(signal) = self.signals.received() {
                 break Exit::Signal(signal);
             }
-            if now.0 > before.0 && self.is_past_limit(started.map(|(_, at)| at)) {
+            if now.steps > before.steps && self.is_past_limit(steps_began) {
                 break Exit::TimeLimit;
             }
-            if let Some(saver) = self.saver.as_mut().filter(|saver| saver.is_due(now.0)) {
+            if let Some(saver) = self.saver.as_mut().filter(|saver| saver.is_due(now.steps)) {
                 running.with_state(|state| {
                     state.seconds = seconds;
                     progress.aside(|| saver.checkpoint(state))
                 })?;
             }
-            let layout = started.map(|(layout, _)| layout);
             progress.update(|| {
-                (f64::from(now.0) / f64::from(steps), message(steps, before, now, seconds, layout))
+                (f64::from(now.steps) / f64::from(steps), message(steps, before, now, seconds, layout))
             });
         };
         let mut state = running.stop();
         state.seconds = earlier_seconds + self.start.elapsed().as_secs_f64();
         let exit = if state.is_finished() { Exit::Done } else { exit };
-        Ok(Watched { state, exit, layout: started.map(|(layout, _)| layout) })
+        Ok(Watched { state, exit, layout })
     }
 
     fn is_past_limit(&self, steps_began: Option<Instant>) -> bool {
@@ -102,18 +113,18 @@ impl Watch<'_> {
 
 fn message(steps: u32, before: Tally, now: Tally, seconds: f64, layout: Option<Layout>) -> String {
     // This sitting's pace, since the earlier ones may have been on another machine.
-    let pace = if now.0 > before.0 { Tally(now.0 - before.0, now.1 - before.1) } else { before };
+    let pace = if now.steps > before.steps { now.since(before) } else { before };
     let outlook = match layout {
         None => "building the plan".to_string(),
-        Some(_) if pace.0 == 0 => "timing the first step".to_string(),
+        Some(_) if pace.steps == 0 => "timing the first step".to_string(),
         Some(layout) => {
-            let core_seconds = pace.1 / f64::from(pace.0) * f64::from(steps - now.0);
+            let core_seconds = pace.core_seconds / f64::from(pace.steps) * f64::from(steps - now.steps);
             format!("about {} to go", human::duration(core_seconds / layout.cores as f64))
         }
     };
     format!(
         "{outlook}, {} of {} steps in {}",
-        human::grouped(now.0),
+        human::grouped(now.steps),
         human::grouped(steps),
         human::duration(seconds)
     )

@@ -21,7 +21,8 @@ pub fn duration(seconds: f64) -> String {
     let Some(largest) = UNITS[..4].iter().position(|&(_, length)| whole >= length) else {
         return format!("{seconds:.*} seconds", if seconds < 1.0 { 2 } else { usize::from(seconds < 10.0) });
     };
-    let ((unit, length), (smaller, smaller_length)) = (UNITS[largest], UNITS[largest + 1]);
+    let (unit, length) = UNITS[largest];
+    let (smaller, smaller_length) = UNITS[largest + 1];
     let parts = [(whole / length, unit), (whole % length / smaller_length, smaller)];
     let words = parts
         .iter()

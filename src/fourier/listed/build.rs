@@ -69,7 +69,8 @@ impl Builder {
 
     fn splits(&self, half: Half, classes: &[Set]) -> Vec<Split> {
         let of_class = |(class, &set): (usize, &Set)| {
-            let (set, mut splits) = (self.order.numbers_of(half, set), Vec::new());
+            let set = self.order.numbers_of(half, set);
+            let mut splits = Vec::new();
             self.for_each_row(half, set, |rest, row| splits.push(Split { rest, class: class as u32, row }));
             splits
         };
@@ -95,7 +96,8 @@ impl Builder {
     }
 
     fn tile(&self, half: Half, splits: &[Split]) -> Tile {
-        let (mut rests, mut halves) = (Vec::new(), Vec::new());
+        let mut rests = Vec::new();
+        let mut halves = Vec::new();
         for (out, users) in (0..).zip(splits.chunk_by(|x, y| x.rest == y.rest)) {
             let before = rests.len();
             self.for_each_row(half, users[0].rest, |first, b| {

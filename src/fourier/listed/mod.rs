@@ -74,15 +74,16 @@ impl Listed {
     }
 
     pub fn buffers(&self, simd: Simd) -> Result<Buffers<'_>> {
-        let (entries, shares) =
-            (HugeVec::touched(TILE + self.largest_slab())?, vec![0.0; self.largest_slab()]);
+        let entries = HugeVec::touched(TILE + self.largest_slab())?;
+        let shares = vec![0.0; self.largest_slab()];
         Ok(Buffers { plan: self, simd, weights: self.weights.buffers()?, entries, shares })
     }
 }
 
 impl Buffers<'_> {
     pub fn add_shares(&mut self, orbits: &[Orbit], scale: Real, mut sums: &mut [i64]) {
-        let (simd, weights) = (self.simd, self.weights.fill(self.simd, orbits));
+        let simd = self.simd;
+        let weights = self.weights.fill(self.simd, orbits);
         let (rests, uppers) = self.entries.split_at_mut(TILE);
         for slab in &self.plan.slabs {
             let shares = &mut self.shares[..slab.classes];

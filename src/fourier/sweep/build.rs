@@ -21,7 +21,8 @@ struct Builder {
 
 impl Sweep {
     pub fn new(order: Order, ids: &[u32]) -> Sweep {
-        let (groups, series) = (Groups::new(order), order.series());
+        let groups = Groups::new(order);
+        let series = order.series();
         let mut weights = Starts::new();
         for (at, &row) in (0..).zip(series.iter().chain(&[0])) {
             weights.entry(groups.low(row)).or_insert(at);
@@ -56,7 +57,8 @@ impl Sweep {
 
 /// The low parts of the selected classes, each with the classes' places in its block.
 fn selected_blocks(order: Order, groups: &Groups, ids: &[u32]) -> Vec<(Set, Vec<u16>)> {
-    let (classes, mut blocks) = (Classes::of(order), Vec::<(Set, Vec<u16>)>::new());
+    let classes = Classes::of(order);
+    let mut blocks = Vec::<(Set, Vec<u16>)>::new();
     for ids in ids.chunks(1 << 18) {
         for set in ids.par_iter().map(|&id| classes.set(id)).collect::<Vec<Set>>() {
             match blocks.last_mut() {
@@ -78,7 +80,9 @@ impl Builder {
         let rests = lows.iter().flat_map(|&low| self.last_rows(half, rows, low).map(move |row| low ^ row));
         let mut rests = Vec::from_iter(rests.collect::<HashSet<Set>>());
         rests.sort_unstable_by_key(|low| !low.reverse_bits());
-        let (mut two_rows, mut starts, mut start) = (Vec::new(), Starts::new(), 0);
+        let mut two_rows = Vec::new();
+        let mut starts = Starts::new();
+        let mut start = 0;
         for low in rests {
             let block = self.block(half, 2, low, &weights);
             if !block.slices.is_empty() {

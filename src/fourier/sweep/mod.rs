@@ -91,7 +91,8 @@ impl Sweep {
 
 impl Buffers<'_> {
     pub fn add_shares(&mut self, orbits: &[Orbit], scale: Real, mut sums: &mut [i64]) {
-        let (plan, simd) = (self.plan, self.simd);
+        let plan = self.plan;
+        let simd = self.simd;
         let weights = self.weights.fill(simd, orbits);
         let tables = Tables { patterns: &plan.patterns, weights, rests: weights };
 

@@ -97,7 +97,9 @@ fn replay(plan: &Sweep, tasks: &[Vec<Access>], workers: usize) -> (f64, f64) {
     let mut caches: Vec<Cache> = (0..workers / WORKERS_A_CACHE).map(|_| Cache::default()).collect();
     let mut pending = vec![VecDeque::new(); workers];
     let mut clocks: BinaryHeap<_> = (0..workers).map(|worker| Reverse((0, worker))).collect();
-    let (mut tasks, mut end, mut busy) = (tasks.iter(), 0, 0);
+    let mut tasks = tasks.iter();
+    let mut end = 0;
+    let mut busy = 0;
     while let Some(Reverse((now, worker))) = clocks.pop() {
         let cache = &mut caches[worker / WORKERS_A_CACHE];
         if pending[worker].is_empty() {

@@ -67,9 +67,12 @@ impl Store {
     }
 
     fn recover(&self, run: &State, warnings: &mut Vec<String>) -> Result<Option<State>> {
-        let (path, previous_path) = (&self.path, beside(&self.path, ".prev"));
-        let (name, previous_name) = (path.display(), previous_path.display());
-        let (current, previous) = (load_own(path, run)?, load_own(&previous_path, run)?);
+        let path = &self.path;
+        let previous_path = beside(&self.path, ".prev");
+        let name = path.display();
+        let previous_name = previous_path.display();
+        let current = load_own(path, run)?;
+        let previous = load_own(&previous_path, run)?;
         ensure_replaceable(&beside(path, ".tmp"))?;
         match (current, previous) {
             (Ok(state), Ok(_)) => Ok(Some(state)),
@@ -107,7 +110,8 @@ impl Store {
 
     /// Writes a new file, syncs it, renames it into place and syncs the folder. The old one becomes `.prev`.
     pub fn save(&self, state: &State) -> io::Result<()> {
-        let (new, previous) = (beside(&self.path, ".tmp"), beside(&self.path, ".prev"));
+        let new = beside(&self.path, ".tmp");
+        let previous = beside(&self.path, ".prev");
         let replace = || {
             let mut file = File::create(&new)?;
             file.write_all(&format::encode(state))?;
@@ -179,7 +183,8 @@ struct Lock {
 
 impl Lock {
     fn take(state: &Path, warnings: &mut Vec<String>) -> Result<Lock> {
-        let (path, name) = (beside(state, ".lock"), state.display());
+        let path = beside(state, ".lock");
+        let name = state.display();
         loop {
             // NFS grants an exclusive lock only on a file that is open for writing.
             let file = File::options().append(true).create(true).open(&path);

@@ -27,7 +27,8 @@ impl IndexSet {
 
     /// Returns whether the index is new.
     pub fn insert(&mut self, index: u32) -> bool {
-        let (word, fresh) = (index as usize / 64, !self.contains(index));
+        let word = index as usize / 64;
+        let fresh = !self.contains(index);
         if word >= self.words.len() {
             self.words.resize(word + 1, 0);
         }

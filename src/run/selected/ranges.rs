@@ -5,18 +5,32 @@ use std::fmt;
 
 /// Sorted ranges that neither overlap nor touch, both ends included.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Ranges(Vec<(u32, u32)>);
+pub struct Ranges {
+    ranges: Vec<Range>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Range {
+    first: u32,
+    last: u32,
+}
 
 impl Ranges {
-    pub fn new(ranges: impl IntoIterator<Item = (u32, u32)>) -> Ranges {
-        let mut ranges: Vec<(u32, u32)> = ranges.into_iter().collect();
+    /// From the first and last number of each range.
+    pub fn new(ends: impl IntoIterator<Item = (u32, u32)>) -> Ranges {
+        Ranges::joined(ends.into_iter().map(|(first, last)| Range { first, last }).collect())
+    }
+
+    fn joined(mut ranges: Vec<Range>) -> Ranges {
         ranges.sort_unstable();
         ranges.dedup_by(|later, earlier| {
-            let joins = later.0 <= earlier.1.saturating_add(1);
-            earlier.1 = if joins { earlier.1.max(later.1) } else { earlier.1 };
+            let joins = later.first <= earlier.last.saturating_add(1);
+            if joins {
+                earlier.last = earlier.last.max(later.last);
+            }
             joins
         });
-        Ranges(ranges)
+        Ranges { ranges }
     }
 
     pub fn of(numbers: impl IntoIterator<Item = u32>) -> Ranges {
@@ -39,7 +53,8 @@ impl Ranges {
         let mut ranges = Vec::new();
         for item in text.split(',').map(str::trim).filter(|item| !item.is_empty()) {
             let (first, last) = item.split_once(['-', '–']).unwrap_or((item, item));
-            let (first, last) = (number(first, item)?, number(last, item)?);
+            let first = number(first, item)?;
+            let last = number(last, item)?;
             ensure!(first <= last, "the range {item} runs backward; write {last}-{first} ({valid})");
             ranges.push((first, last));
         }
@@ -49,36 +64,31 @@ impl Ranges {
 
     /// The numbers below `end` that are not in the list.
     pub fn complement(&self, end: u32) -> Ranges {
-        let starts = std::iter::once(0).chain(self.0.iter().map(|range| range.1 + 1));
-        let ends = self.0.iter().map(|range| range.0).chain([end]);
-        Ranges(
-            starts
-                .zip(ends)
-                .filter(|(start, end)| start < end)
-                .map(|(start, end)| (start, end - 1))
-                .collect(),
-        )
+        let starts = std::iter::once(0).chain(self.ranges.iter().map(|range| range.last + 1));
+        let ends = self.ranges.iter().map(|range| range.first).chain([end]);
+        let gaps = starts.zip(ends).filter(|(start, end)| start < end);
+        Ranges::new(gaps.map(|(start, end)| (start, end - 1)))
     }
 
     pub fn union(&self, other: &Ranges) -> Ranges {
-        Ranges::new(self.0.iter().chain(&other.0).copied())
+        Ranges::joined([&self.ranges[..], &other.ranges].concat())
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.ranges.is_empty()
     }
 
     pub fn iter(&self) -> impl Iterator<Item = u32> {
-        self.0.iter().flat_map(|&(first, last)| first..=last)
+        self.ranges.iter().flat_map(|range| range.first..=range.last)
     }
 }
 
 impl fmt::Display for Ranges {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let item = |&(first, last): &(u32, u32)| {
+        let item = |&Range { first, last }: &Range| {
             if first == last { first.to_string() } else { format!("{first}-{last}") }
         };
-        f.write_str(&self.0.iter().map(item).collect::<Vec<String>>().join(","))
+        f.write_str(&self.ranges.iter().map(item).collect::<Vec<String>>().join(","))
     }
 }
 

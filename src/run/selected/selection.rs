@@ -34,7 +34,8 @@ impl Selection {
         jobs: Option<u32>,
         job: Option<&Ranges>,
     ) -> Result<Selection> {
-        let (classes, wanted) = (Classes::of(order).count(), job.map(|job| job.iter().collect::<IndexSet>()));
+        let classes = Classes::of(order).count();
+        let wanted = job.map(|job| job.iter().collect::<IndexSet>());
         let in_job =
             |id: &u32| wanted.as_ref().zip(jobs).is_none_or(|(wanted, jobs)| wanted.contains(id % jobs));
         let ids: IndexSet = ids.unwrap_or(&Ranges::new([(0, classes - 1)])).iter().filter(in_job).collect();

@@ -48,7 +48,8 @@ fn against_published(selection: Selection, engine: Engine, machine: Machine) -> 
 
 fn sweep_against_listed(machine: Machine) -> Result<String> {
     let batch = |ids: &[u32], kind: PlanKind| -> Result<Vec<i64>> {
-        let (plan, mut sums) = (Plan::new(Order::SIX, ids, kind), vec![0; ids.len()]);
+        let plan = Plan::new(Order::SIX, ids, kind);
+        let mut sums = vec![0; ids.len()];
         plan.worker(machine.simd)?.add_batch(SWEEP_BATCH, &mut sums);
         Ok(sums)
     };
@@ -57,7 +58,8 @@ fn sweep_against_listed(machine: Machine) -> Result<String> {
         all.iter().copied().step_by(9973).chain(published::classes().map(|class| class.id)).collect();
     sample.sort_unstable();
     sample.dedup();
-    let (swept, listed) = (batch(&all, PlanKind::Sweep)?, batch(&sample, PlanKind::Listed)?);
+    let swept = batch(&all, PlanKind::Sweep)?;
+    let listed = batch(&sample, PlanKind::Listed)?;
     for (&id, sum) in sample.iter().zip(listed) {
         ensure!(sums_agree(sum, swept[id as usize], 1), "the plans disagree on class {id}");
     }

@@ -20,8 +20,12 @@ pub struct Sample {
 
 /// Checks every row's id against its set, and picks `size` rows at random, in constant memory.
 pub fn sample(input: impl Read, size: usize, rng: &mut impl Rng) -> Result<Sample> {
-    let (mut lines, mut table, mut titles) = (Lines::new(input)?, None::<Table>, 0);
-    let (mut order, mut seen, mut picked) = (None, IndexSet::default(), Vec::new());
+    let mut lines = Lines::new(input)?;
+    let mut table = None::<Table>;
+    let mut titles = 0;
+    let mut order = None;
+    let mut seen = IndexSet::default();
+    let mut picked = Vec::new();
     while let Some((number, line)) = lines.next_line()? {
         if line.trim_start_matches('"').starts_with('#') || !line.chars().any(char::is_alphanumeric) {
             continue;
@@ -64,7 +68,8 @@ impl Row {
         let fitting =
             (3..=6).filter_map(Order::new).find(|order| order.rows(Half::Upper) * order.n() == size);
         let order = *order.insert(order.or(fitting).with_context(|| format!("no class has {size} numbers"))?);
-        let (classes, id) = (Classes::of(order), self.id);
+        let classes = Classes::of(order);
+        let id = self.id;
         ensure!(
             id < classes.count().into(),
             "id {id} is out of range; ids run from 0 to {}",
@@ -101,7 +106,8 @@ impl Table {
     }
 
     fn cells(&mut self, line: &str) -> Vec<String> {
-        let (mut bytes, mut ends) = (vec![0; line.len() + 1], vec![0; line.len() + 1]);
+        let mut bytes = vec![0; line.len() + 1];
+        let mut ends = vec![0; line.len() + 1];
         self.splitter.reset();
         let (_, _, _, count) =
             self.splitter.read_record(format!("{line}\n").as_bytes(), &mut bytes, &mut ends);

@@ -58,7 +58,9 @@ pub fn digest(counts: &Counts<'_>) -> Result<String> {
 }
 
 fn write_to(counts: &Counts<'_>, out: &mut impl Write) -> io::Result<String> {
-    let (classes, mut hasher, mut rows) = (Classes::of(counts.selection.order), Sha256::new(), counts.iter());
+    let classes = Classes::of(counts.selection.order);
+    let mut hasher = Sha256::new();
+    let mut rows = counts.iter();
     let lines = |rows: &[(u32, u64)]| -> io::Result<Vec<u8>> {
         let mut text = Vec::with_capacity(80 * rows.len());
         for &(id, count) in rows {
