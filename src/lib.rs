@@ -3,6 +3,7 @@
 //! The product is the `semimagic` command. Its flags, JSON and exit codes are the interface to build on,
 //! so this library has one public item, [`main`].
 
+mod characters;
 mod cli;
 mod estimate;
 mod fourier;

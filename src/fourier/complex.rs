@@ -1,9 +1,11 @@
 //! Complex numbers for a batch's eight characters, and sums of their products on each instruction set.
 
+use crate::characters::{Arithmetic, Value};
 use crate::simd::prefetch;
 use bytemuck::{Pod, Zeroable};
+use std::f64::consts::FRAC_PI_2;
 
-const LANES: usize = super::orbits::BATCH;
+pub const LANES: usize = 8;
 
 pub type Real = [f64; LANES];
 
@@ -15,8 +17,6 @@ pub struct Complex {
 }
 
 impl Complex {
-    pub const ONE: Complex = Complex { re: [1.0; LANES], im: [0.0; LANES] };
-
     #[inline(always)]
     pub fn prefetch(&self) {
         prefetch(&self.re);
@@ -24,19 +24,59 @@ impl Complex {
     }
 }
 
-/// `sum += a·b`. The four real products are kept apart until the end, so none waits for another.
-pub trait Arithmetic: Copy {
-    type Sum: Copy;
+#[derive(Clone, Copy)]
+pub struct Root {
+    cos: f64,
+    sin: f64,
+}
 
-    fn start(self, value: &Complex) -> Self::Sum;
-    fn add_product(self, sum: Self::Sum, a: &Complex, b: &Complex) -> Self::Sum;
-    fn finish(self, sum: Self::Sum) -> Complex;
+impl Value for Complex {
+    type Lane = Root;
+
+    const LANES: usize = LANES;
+
+    fn set(&mut self, lane: usize, root: Root) {
+        self.re[lane] = root.cos;
+        self.im[lane] = root.sin;
+    }
+}
+
+/// e^(2πik/N) for k from 0 to N−1, each from the nearest quarter turn: a small angle carries a small error.
+pub fn roots(modulus: u32) -> Vec<Root> {
+    let root = |k: u32| {
+        let quarters = (8 * k + modulus) / (2 * modulus);
+        let angle = FRAC_PI_2 * (f64::from(4 * k) - f64::from(quarters * modulus)) / f64::from(modulus);
+        let (sin, cos) = angle.sin_cos();
+        match quarters % 4 {
+            0 => Root { cos, sin },
+            1 => Root { cos: -sin, sin: cos },
+            2 => Root { cos: -cos, sin: -sin },
+            _ => Root { cos: sin, sin: -cos },
+        }
+    };
+    (0..modulus).map(root).collect()
+}
+
+pub trait ComplexArithmetic: Arithmetic<Value = Complex> {
     /// Σ scale·Re(a·b) over the lanes.
     fn real_product(self, a: &Complex, b: &Complex, scale: &Real) -> f64;
 }
 
 impl Arithmetic for pulp::Scalar {
+    type Value = Complex;
     type Sum = Complex;
+
+    const MOST_TERMS: usize = usize::MAX;
+
+    #[inline(always)]
+    fn vectorize<R>(self, kernel: impl FnOnce() -> R) -> R {
+        kernel()
+    }
+
+    #[inline(always)]
+    fn zero(self) -> Complex {
+        Complex::default()
+    }
 
     #[inline(always)]
     fn start(self, value: &Complex) -> Complex {
@@ -56,7 +96,9 @@ impl Arithmetic for pulp::Scalar {
     fn finish(self, sum: Complex) -> Complex {
         sum
     }
+}
 
+impl ComplexArithmetic for pulp::Scalar {
     #[inline(always)]
     fn real_product(self, a: &Complex, b: &Complex, scale: &Real) -> f64 {
         let lane = |i: usize| (a.re[i] * b.re[i] - a.im[i] * b.im[i]) * scale[i];
@@ -65,13 +107,26 @@ impl Arithmetic for pulp::Scalar {
     }
 }
 
-/// Implements [`Arithmetic`] for a `pulp` token whose vectors hold the lanes in `$parts` parts.
+/// Implements the arithmetic for a `pulp` token whose vectors hold the lanes in `$parts` parts.
 #[cfg(target_arch = "x86_64")]
 macro_rules! vector_arithmetic {
     ($token:ty, $parts:literal) => {
         impl Arithmetic for $token {
-            /// a.re·b.re, a.re·b.im, a.im·b.re, a.im·b.im
+            type Value = Complex;
+            /// a.re·b.re, a.re·b.im, a.im·b.re, a.im·b.im: kept apart, so that none waits for another.
             type Sum = [[<$token as Simd>::f64s; $parts]; 4];
+
+            const MOST_TERMS: usize = usize::MAX;
+
+            #[inline(always)]
+            fn vectorize<R>(self, kernel: impl FnOnce() -> R) -> R {
+                <$token>::vectorize(self, kernel)
+            }
+
+            #[inline(always)]
+            fn zero(self) -> Self::Sum {
+                self.start(&Complex::default())
+            }
 
             #[inline(always)]
             fn start(self, value: &Complex) -> Self::Sum {
@@ -97,10 +152,12 @@ macro_rules! vector_arithmetic {
                 }
                 cast([re, im])
             }
+        }
 
+        impl ComplexArithmetic for $token {
             #[inline(always)]
             fn real_product(self, a: &Complex, b: &Complex, scale: &Real) -> f64 {
-                let product = self.finish(self.add_product(self.start(&Complex::default()), a, b));
+                let product = self.finish(self.add_product(self.zero(), a, b));
                 let [re, scale]: [[<$token as Simd>::f64s; $parts]; 2] = cast([product.re, *scale]);
                 let mut sum = self.mul_f64s(re[0], scale[0]);
                 for (&re, &scale) in re.iter().zip(&scale).skip(1) {
@@ -114,7 +171,7 @@ macro_rules! vector_arithmetic {
 
 #[cfg(target_arch = "x86_64")]
 mod x86 {
-    use super::{Arithmetic, Complex, Real};
+    use super::{Arithmetic, Complex, ComplexArithmetic, Real};
     use bytemuck::cast_ref;
     use pulp::{Simd, cast};
 

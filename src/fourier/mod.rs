@@ -6,27 +6,36 @@
 mod complex;
 mod fixed;
 mod listed;
-mod orbits;
-mod runs;
-mod sweep;
+mod swept;
 #[cfg(test)]
 mod tests;
-mod weights;
 
 pub use fixed::Fixed;
-pub use orbits::{Orbits, group_size};
 
+use crate::characters::{Group, Orbit};
 use crate::sets::Order;
-use crate::simd::{HugeVec, Simd};
+use crate::simd::{HugeVec, Simd, dispatch};
 use anyhow::Result;
+use complex::LANES;
 use listed::Listed;
-use sweep::Sweep;
+use swept::Swept;
 
 /// The most classes that are listed; beyond that the lists would outgrow the engine's memory.
 const MOST_LISTED: usize = 500_000;
 
 /// The terms in a batch of all classes of order 6, for projections that have no such plan at hand.
 pub const FULL_SWEEP_TERMS: u64 = 1_888_000_000;
+
+/// N is the least multiple of n above n³/2.
+pub fn group(order: Order) -> Group {
+    Group { order, modulus: (order.cells() / 2 + 1) * order.n() }
+}
+
+/// Known in advance, so that a state file can be read without listing the orbits. The check that their
+/// sizes add up to |G| holds every run to this figure.
+pub fn batches(order: Order) -> u32 {
+    [2, 42, 2197, 318_152][order.n() as usize - 3]
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PlanKind {
@@ -42,19 +51,20 @@ impl PlanKind {
 }
 
 pub struct Plan {
-    order: Order,
+    group: Group,
+    orbits: Vec<Orbit>,
     classes: usize,
     terms: Terms,
 }
 
 enum Terms {
     Listed(Listed),
-    Sweep(Sweep),
+    Sweep(Swept),
 }
 
 enum Buffers<'a> {
     Listed(listed::Buffers<'a>),
-    Sweep(sweep::Buffers<'a>),
+    Sweep(swept::Buffers<'a>),
 }
 
 impl Plan {
@@ -62,9 +72,9 @@ impl Plan {
     pub fn new(order: Order, ids: &[u32], kind: PlanKind) -> Plan {
         let terms = match kind {
             PlanKind::Listed => Terms::Listed(Listed::new(order, ids)),
-            PlanKind::Sweep => Terms::Sweep(Sweep::new(order, ids)),
+            PlanKind::Sweep => Terms::Sweep(Swept::new(order, ids)),
         };
-        Plan { order, classes: ids.len(), terms }
+        Plan { group: group(order), orbits: group(order).orbits(), classes: ids.len(), terms }
     }
 
     /// The products in one batch: a measure of its work.
@@ -77,10 +87,11 @@ impl Plan {
 
     /// The memory of the plan itself.
     pub fn bytes(&self) -> u64 {
-        match &self.terms {
+        let terms = match &self.terms {
             Terms::Listed(plan) => plan.bytes(),
             Terms::Sweep(plan) => plan.bytes(),
-        }
+        };
+        terms + size_of_val(&*self.orbits) as u64
     }
 
     /// The memory of one worker with this many threads, with the sums that it adds to.
@@ -92,6 +103,10 @@ impl Plan {
         buffers + 8 * self.classes as u64
     }
 
+    fn batch(&self, batch: u32) -> &[Orbit] {
+        self.orbits.chunks(LANES).nth(batch as usize).expect("it is one of the batches")
+    }
+
     /// Sums for [`Worker::add_batch`] to add to.
     pub fn empty_sums(&self) -> Result<HugeVec<i64>> {
         HugeVec::touched(self.classes)
@@ -100,28 +115,30 @@ impl Plan {
     /// A sweep's worker uses every thread of the current rayon pool; a listed plan's worker is one thread.
     pub fn worker(&self, simd: Simd) -> Result<Worker<'_>> {
         let buffers = match &self.terms {
-            Terms::Listed(plan) => Buffers::Listed(plan.buffers(simd)?),
-            Terms::Sweep(plan) => Buffers::Sweep(plan.buffers(simd)?),
+            Terms::Listed(plan) => Buffers::Listed(plan.buffers()?),
+            Terms::Sweep(plan) => Buffers::Sweep(plan.buffers()?),
         };
-        Ok(Worker { orbits: Orbits::of(self.order), buffers })
+        Ok(Worker { plan: self, simd, buffers })
     }
 }
 
 pub struct Worker<'a> {
-    orbits: &'static Orbits,
+    plan: &'a Plan,
+    simd: Simd,
     buffers: Buffers<'a>,
 }
 
 impl Worker<'_> {
     /// Adds a batch's share to each class's fixed-point sum, and returns the total size of its orbits.
     pub fn add_batch(&mut self, batch: u32, sums: &mut [i64]) -> u64 {
-        let orbits = self.orbits.batch(batch);
+        let orbits = self.plan.batch(batch);
+        let divisor = self.plan.group.divisor() as f64;
         let scale =
-            std::array::from_fn(|lane| orbits.get(lane).map_or(0.0, |orbit| self.orbits.scale(orbit)));
-        match &mut self.buffers {
-            Buffers::Listed(buffers) => buffers.add_shares(orbits, scale, sums),
-            Buffers::Sweep(buffers) => buffers.add_shares(orbits, scale, sums),
-        }
+            std::array::from_fn(|lane| orbits.get(lane).map_or(0.0, |orbit| f64::from(orbit.size) / divisor));
+        dispatch!(self.simd, |math| match &mut self.buffers {
+            Buffers::Listed(buffers) => buffers.add_shares(math, orbits, scale, sums),
+            Buffers::Sweep(buffers) => buffers.add_shares(math, orbits, scale, sums),
+        });
         orbits.iter().map(|orbit| u64::from(orbit.size)).sum()
     }
 }

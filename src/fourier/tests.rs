@@ -1,9 +1,13 @@
+use super::complex::{Complex, roots};
 use super::*;
+use crate::characters::WeightPlan;
+use crate::characters::sweep::traffic::{Traffic, replay};
 use crate::hash::Counter;
 use crate::published;
-use crate::sets::{Classes, factorial};
+use crate::sets::{Classes, Set, factorial, numbers, set_of};
 use crate::testing::on_threads;
 use rayon::prelude::*;
+use std::f64::consts::TAU;
 
 fn all_ids(order: Order) -> Vec<u32> {
     (0..Classes::of(order).count()).collect()
@@ -19,7 +23,7 @@ fn sums(plan: &Plan, simd: Simd, batches: impl IntoIterator<Item = u32>) -> Vec<
 
 fn counts(order: Order, ids: &[u32], kind: PlanKind, simd: Simd) -> Vec<u64> {
     let plan = Plan::new(order, ids, kind);
-    let sums = on_threads(1, || sums(&plan, simd, 0..Orbits::batches(order)));
+    let sums = on_threads(1, || sums(&plan, simd, 0..batches(order)));
     assert!(sums.iter().all(|&sum| Fixed(sum).round_off() < 0.005));
     sums.into_iter().map(|sum| Fixed(sum).nearest() as u64).collect()
 }
@@ -27,6 +31,51 @@ fn counts(order: Order, ids: &[u32], kind: PlanKind, simd: Simd) -> Vec<u64> {
 fn assert_close(sums: impl Iterator<Item = i64>, expected: f64) {
     let total = sums.map(i128::from).sum::<i128>() as f64 * Fixed::STEP;
     assert!((total / expected - 1.0).abs() < 1e-6, "{total} is not {expected}");
+}
+
+fn naive_permanent(order: Order, theta: &[u8], row: Set, exponent: u32) -> (f64, f64) {
+    if row == 0 {
+        let angle = TAU * f64::from(exponent % group(order).modulus) / f64::from(group(order).modulus);
+        return (angle.cos(), angle.sin());
+    }
+    numbers(row)
+        .map(|v| naive_permanent(order, &theta[1..], row ^ set_of([v]), exponent + u32::from(theta[0]) * v))
+        .fold((0.0, 0.0), |sum, term| (sum.0 + term.0, sum.1 + term.1))
+}
+
+#[test]
+fn weights_match_a_naive_permanent() {
+    for order in (3..=6).filter_map(Order::new) {
+        let (series, orbits) = (order.series(), group(order).orbits());
+        assert_eq!(batches(order) as usize, orbits.len().div_ceil(LANES));
+        let plan = WeightPlan::new(order, &series);
+        let mut weights = plan.weights::<Complex>(roots(group(order).modulus)).unwrap();
+        for (simd, first) in Simd::available().into_iter().flat_map(|s| [(s, 0), (s, orbits.len() / 3)]) {
+            let batch = &orbits[first..first + LANES];
+            let values = dispatch!(simd, |math| weights.fill(math, batch).to_vec());
+            for (value, &row) in values.iter().zip(&series).step_by(series.len() / 50 + 1) {
+                for (lane, orbit) in batch.iter().enumerate() {
+                    let (re, im) = naive_permanent(order, &orbit.theta, row, 0);
+                    assert!((value.re[lane] - re).hypot(value.im[lane] - im) < 1e-10);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_batch_moves_under_15_gb() {
+    // A class's place is read, and its sum is read and written back twice in the worker and once in the state.
+    const STREAMED_A_CLASS: usize = 2 + 3 * 2 * 8;
+    let ids = all_ids(Order::SIX);
+    let sweep = Swept::new(Order::SIX, &ids).sweep;
+    for workers in [8, 16, 64] {
+        let Traffic { gigabytes, busy } = replay(&sweep, workers, 2 * sweep.largest_block());
+        let gigabytes = gigabytes + (ids.len() * STREAMED_A_CLASS) as f64 / 1e9;
+        println!("count, {workers} workers: {gigabytes:.1} GB a batch, {:.1}% busy", 100.0 * busy);
+        assert!(gigabytes < 15.0 || workers > 8);
+        assert!(busy > 0.9);
+    }
 }
 
 #[test]
@@ -98,7 +147,7 @@ fn the_full_sweep_matches_known_batches_the_listed_plan_and_the_partition_total(
     let Buffers::Sweep(buffers) = &mut worker.buffers else { unreachable!() };
     let scale = std::array::from_fn(|lane| if lane == 0 { (factorial(6) as f64).powi(-6) } else { 0.0 });
     let mut pairs = vec![0; ids.len()];
-    buffers.add_shares(Orbits::of(order).batch(0), scale, &mut pairs);
+    dispatch!(Simd::best(), |math| buffers.add_shares(math, sweep.batch(0), scale, &mut pairs));
     assert_eq!(pairs.into_iter().map(|pairs| Fixed(pairs).nearest()).sum::<i64>(), 6_534_071_578_530);
 }
 

@@ -8,4 +8,4 @@ mod partitions;
 pub use classes::Classes;
 pub use mask::{Set, for_each_subset, least, numbers, set_of, subsets, sum};
 pub use order::{Order, factorial};
-pub use partitions::{Half, for_each_last_row, partitions};
+pub use partitions::{Half, Halves, for_each_last_row, partitions};

@@ -49,12 +49,17 @@ impl Order {
 
     /// All series, in lexicographic order.
     pub fn series(self) -> Vec<Set> {
-        let mut series = Vec::new();
-        let _ = for_each_subset(self.all(), self.0, self.magic_constant(), |row| {
-            series.push(row);
+        self.rows_with_sum(self.magic_constant())
+    }
+
+    /// All sets of n numbers with this sum, in lexicographic order.
+    pub fn rows_with_sum(self, sum: u32) -> Vec<Set> {
+        let mut rows = Vec::new();
+        let _ = for_each_subset(self.all(), self.0, sum, |row| {
+            rows.push(row);
             ControlFlow::Continue(())
         });
-        series
+        rows
     }
 
     /// |Q| from |C|: the squares up to rotation and reflection, from the canonical ones.

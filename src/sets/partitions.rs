@@ -13,6 +13,13 @@ pub enum Half {
     Lower,
 }
 
+/// A thing for each half.
+#[derive(Clone, Copy)]
+pub struct Halves<T> {
+    pub upper: T,
+    pub lower: T,
+}
+
 impl Half {
     pub const BOTH: [Half; 2] = [Half::Upper, Half::Lower];
 

@@ -3,7 +3,7 @@
 use super::{Limit, Watch, Watched};
 use crate::cli::exit::Exit;
 use crate::cli::terminal::{Signals, Ui, human};
-use crate::fourier::{FULL_SWEEP_TERMS, Orbits};
+use crate::fourier::{self, FULL_SWEEP_TERMS};
 use crate::run::{Machine, Shard, State};
 use crate::sets::Order;
 use anyhow::{Context, Result};
@@ -68,7 +68,7 @@ pub fn run(state: State, machine: Machine, signals: &Signals, ui: Ui) -> Result<
 pub fn one_pass_hint(state: &State, term_seconds: Option<f64>) -> Option<String> {
     let selection = &state.selection;
     let jobs = selection.jobs.filter(|_| selection.order == Order::SIX && !selection.is_all())?;
-    let terms = FULL_SWEEP_TERMS as f64 * f64::from(Orbits::batches(Order::SIX));
+    let terms = FULL_SWEEP_TERMS as f64 * f64::from(fourier::batches(Order::SIX));
     let cost = human::core_time(terms * term_seconds.unwrap_or(TYPICAL_TERM_SECONDS));
     let basis = if term_seconds.is_some() { "at this pace" } else { "on a typical machine" };
     Some(format!(

@@ -1,8 +1,7 @@
 //! Lists the terms of a selection and cuts them into tiles.
 
 use super::{Listed, SLAB, Slab, TILE, Tile};
-use crate::fourier::runs::{Runs, Term};
-use crate::fourier::weights::WeightPlan;
+use crate::characters::{Runs, Term, WeightPlan};
 use crate::sets::{Classes, Half, Order, Set, for_each_last_row, partitions};
 use hashbrown::{HashMap, HashSet};
 use rayon::prelude::*;
@@ -38,7 +37,7 @@ impl Listed {
                 upper: builder.tiles(Half::Upper, classes),
                 lower: builder.tiles(Half::Lower, classes),
             });
-        Listed { slabs: slabs.collect(), weights: WeightPlan::new(order, &series) }
+        Listed { order, slabs: slabs.collect(), weights: WeightPlan::new(order, &series) }
     }
 }
 

@@ -6,12 +6,12 @@
 
 mod build;
 
-use super::complex::{Arithmetic, Complex, Real};
+use super::complex::{Complex, ComplexArithmetic, Real, roots};
 use super::fixed::add_share;
-use super::orbits::Orbit;
-use super::runs::{Runs, Sink, Store};
-use super::weights::{WeightPlan, Weights};
-use crate::simd::{HugeVec, Simd, dispatch, prefetch};
+use super::group;
+use crate::characters::{Orbit, Runs, Sink, Store, WeightPlan, Weights, vectorized};
+use crate::sets::Order;
+use crate::simd::{HugeVec, prefetch};
 use anyhow::Result;
 
 /// The rests in a tile.
@@ -22,6 +22,7 @@ const SLAB: usize = 1 << 17;
 const AHEAD: usize = 16;
 
 pub struct Listed {
+    order: Order,
     weights: WeightPlan,
     slabs: Vec<Slab>,
 }
@@ -42,8 +43,7 @@ struct Tile {
 
 pub struct Buffers<'a> {
     plan: &'a Listed,
-    simd: Simd,
-    weights: Weights<'a>,
+    weights: Weights<'a, Complex>,
     /// A tile of rests, then a slab's upper halves.
     entries: HugeVec<Complex>,
     /// A slab's shares, until they are whole and can be rounded.
@@ -70,31 +70,37 @@ impl Listed {
 
     pub fn buffer_bytes(&self) -> u64 {
         let slab = self.largest_slab();
-        self.weights.buffer_bytes() + ((TILE + slab) * size_of::<Complex>() + slab * size_of::<f64>()) as u64
+        ((self.weights.entries() + TILE + slab) * size_of::<Complex>() + slab * size_of::<f64>()) as u64
     }
 
-    pub fn buffers(&self, simd: Simd) -> Result<Buffers<'_>> {
+    pub fn buffers(&self) -> Result<Buffers<'_>> {
         let entries = HugeVec::touched(TILE + self.largest_slab())?;
         let shares = vec![0.0; self.largest_slab()];
-        Ok(Buffers { plan: self, simd, weights: self.weights.buffers()?, entries, shares })
+        let weights = self.weights.weights(roots(group(self.order).modulus))?;
+        Ok(Buffers { plan: self, weights, entries, shares })
     }
 }
 
 impl Buffers<'_> {
-    pub fn add_shares(&mut self, orbits: &[Orbit], scale: Real, mut sums: &mut [i64]) {
-        let simd = self.simd;
-        let weights = self.weights.fill(self.simd, orbits);
+    pub fn add_shares(
+        &mut self,
+        math: impl ComplexArithmetic,
+        orbits: &[Orbit],
+        scale: Real,
+        mut sums: &mut [i64],
+    ) {
+        let weights = self.weights.fill(math, orbits);
         let (rests, uppers) = self.entries.split_at_mut(TILE);
         for slab in &self.plan.slabs {
             let shares = &mut self.shares[..slab.classes];
             uppers[..slab.classes].fill(Complex::default());
             for tile in &slab.upper {
-                tile.sum(simd, weights, rests, AddUpper { later: tile.later_outs(), uppers });
+                tile.sum(math, weights, rests, AddUpper { later: tile.later_outs(), uppers });
             }
             for tile in &slab.lower {
-                tile.sum(simd, weights, rests, MeetUpper { later: tile.later_outs(), uppers, scale, shares });
+                tile.sum(math, weights, rests, MeetUpper { later: tile.later_outs(), uppers, scale, shares });
             }
-            dispatch!(simd, |_| {
+            vectorized!(math, {
                 for (sum, share) in sums.iter_mut().zip(shares) {
                     add_share(sum, std::mem::take(share));
                 }
@@ -109,9 +115,15 @@ impl Tile {
         self.halves.outs().get(AHEAD..).unwrap_or_default().iter()
     }
 
-    fn sum(&self, simd: Simd, weights: &[Complex], rests: &mut [Complex], sink: impl Sink) {
-        dispatch!(simd, |math| self.rests.sum(math, [[weights, weights]], &mut Store(rests)));
-        dispatch!(simd, |math| self.halves.sum(math, [[weights, rests]], &mut { sink }));
+    fn sum<M: ComplexArithmetic>(
+        &self,
+        math: M,
+        weights: &[Complex],
+        rests: &mut [Complex],
+        sink: impl Sink<M>,
+    ) {
+        vectorized!(math, self.rests.sum(math, [[weights, weights]], &mut Store(rests)));
+        vectorized!(math, self.halves.sum(math, [[weights, rests]], &mut { sink }));
     }
 }
 
@@ -124,17 +136,17 @@ struct AddUpper<'a> {
     uppers: &'a mut [Complex],
 }
 
-impl Sink for AddUpper<'_> {
+impl<M: ComplexArithmetic> Sink<M> for AddUpper<'_> {
     #[inline(always)]
-    fn begin(&mut self, out: usize) -> Complex {
+    fn begin(&mut self, math: M, out: usize) -> M::Sum {
         if let Some(&later) = self.later.next() {
             self.uppers[later as usize].prefetch();
         }
-        self.uppers[out]
+        math.start(&self.uppers[out])
     }
 
     #[inline(always)]
-    fn end(&mut self, _: impl Arithmetic, out: usize, sum: Complex) {
+    fn end(&mut self, _: M, out: usize, sum: Complex) {
         self.uppers[out] = sum;
     }
 }
@@ -147,18 +159,18 @@ struct MeetUpper<'a> {
     shares: &'a mut [f64],
 }
 
-impl Sink for MeetUpper<'_> {
+impl<M: ComplexArithmetic> Sink<M> for MeetUpper<'_> {
     #[inline(always)]
-    fn begin(&mut self, _: usize) -> Complex {
+    fn begin(&mut self, math: M, _: usize) -> M::Sum {
         if let Some(&later) = self.later.next() {
             self.uppers[later as usize].prefetch();
             prefetch(&self.shares[later as usize]);
         }
-        Complex::default()
+        math.zero()
     }
 
     #[inline(always)]
-    fn end(&mut self, math: impl Arithmetic, out: usize, sum: Complex) {
+    fn end(&mut self, math: M, out: usize, sum: Complex) {
         self.shares[out] += math.real_product(&self.uppers[out], &sum, &self.scale);
     }
 }

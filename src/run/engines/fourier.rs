@@ -1,7 +1,7 @@
 //! The Fourier engine in a run: a step is a batch, and it adds to the fixed-point sum of every class.
 
 use super::{BATCH, CLASS, ClassRules, Engine, Noun, Rules, Yield};
-use crate::fourier::{Fixed, Orbits, Plan, PlanKind, group_size};
+use crate::fourier::{Fixed, Plan, PlanKind, batches, group};
 use crate::hash::Counter;
 use crate::run::results::FIND_THE_FAULT;
 use crate::run::work::Crew;
@@ -37,7 +37,7 @@ impl Rules for Fourier {
     }
 
     fn steps(&self, selection: &Selection) -> u32 {
-        Orbits::batches(selection.order)
+        batches(selection.order)
     }
 
     fn is_long(&self, selection: &Selection) -> bool {
@@ -129,11 +129,11 @@ impl ClassRules for Fourier {
         let selection = &state.selection;
         let order = selection.order;
         ensure!(
-            state.orbit_sizes == group_size(order),
+            state.orbit_sizes == group(order).size(),
             "the sums are damaged: the sizes of the orbits added come to {}, not to |G| = {}, \
              so a batch was lost or doubled. {FIND_THE_FAULT}",
             state.orbit_sizes,
-            group_size(order)
+            group(order).size()
         );
         let sums = || state.sums.iter().map(|&sum| Fixed(sum));
         let doubts = sums().filter(|&sum| is_doubtful(sum)).count();
@@ -161,7 +161,7 @@ impl ClassRules for Fourier {
     }
 
     fn finished(&self, selection: Selection, sums: &[Fixed]) -> State {
-        let orbit_sizes = group_size(selection.order);
+        let orbit_sizes = group(selection.order).size();
         let sums = sums.iter().map(|sum| sum.0).collect();
         State { orbit_sizes, ..State::finished(selection, Engine::Fourier, sums) }
     }

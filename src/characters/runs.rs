@@ -1,10 +1,10 @@
-//! The one kernel of the engine: sparse sums of products, `out += Σ a[i]·b[j]`.
+//! The one kernel of the character sums: sparse sums of products, `out += Σ a[i]·b[j]`.
 //!
 //! An output's terms form a run, which is summed in registers. Neighbouring runs are sorted into groups of
 //! one length, so that the loop over a run is unrolled and its end is no surprise to the processor.
 //! Indexes are bounded when the runs are built and the bounds are checked once a call.
 
-use super::complex::{Arithmetic, Complex};
+use super::Arithmetic;
 
 /// out += a·b, as indexes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,35 +21,41 @@ pub struct Runs<const SCALE: u16 = 1> {
     words: Box<[u32]>,
     groups: usize,
     runs: usize,
-    /// One past the largest index into a, and into b.
-    bounds: [usize; 2],
+    reach: Reach,
+}
+
+/// How many entries of each table the runs reach: one past the largest index.
+#[derive(Clone, Copy)]
+pub struct Reach {
+    pub a: usize,
+    pub b: usize,
 }
 
 /// For tables of at most 4,096 entries: an index times 16 goes into an x86 address without a shift.
 pub type SmallRuns = Runs<16>;
 
 /// Where the runs' sums go.
-pub trait Sink {
-    /// Called before a group of this many runs.
+pub trait Sink<M: Arithmetic> {
+    /// Called before a group of this many runs of this length.
     #[inline(always)]
-    fn enter_group(&mut self, _runs: usize) {}
-    /// The value that the next run's terms are added to.
-    fn begin(&mut self, out: usize) -> Complex;
-    fn end(&mut self, math: impl Arithmetic, out: usize, sum: Complex);
-}
+    fn enter_group(&mut self, _runs: usize, _length: usize) {}
 
-/// Overwrites each output that has a run.
-pub struct Store<'a>(pub &'a mut [Complex]);
-
-impl Sink for Store<'_> {
+    /// The sum that the next run's terms are added to.
     #[inline(always)]
-    fn begin(&mut self, _: usize) -> Complex {
-        Complex::default()
+    fn begin(&mut self, math: M, _out: usize) -> M::Sum {
+        math.zero()
     }
 
+    fn end(&mut self, math: M, out: usize, sum: M::Value);
+}
+
+/// Overwrites each output that has a run with its settled sum.
+pub struct Store<'a, V>(pub &'a mut [V]);
+
+impl<M: Arithmetic> Sink<M> for Store<'_, M::Value> {
     #[inline(always)]
-    fn end(&mut self, _: impl Arithmetic, out: usize, sum: Complex) {
-        self.0[out] = sum;
+    fn end(&mut self, math: M, out: usize, sum: M::Value) {
+        self.0[out] = math.settle(sum);
     }
 }
 
@@ -79,14 +85,10 @@ impl<const SCALE: u16> Runs<SCALE> {
         words.reserve_exact(runs.len() + terms.len());
         words.extend(runs.iter().map(|run| run[0].out));
         words.extend(runs.iter().copied().flatten().map(|term| pack(scaled(term.a), scaled(term.b))));
-        let bound =
+        let reach_of =
             |index: fn(&Term) -> u16| terms.iter().map(index).max().map_or(0, |most| usize::from(most) + 1);
-        Runs {
-            words: words.into(),
-            groups,
-            runs: runs.len(),
-            bounds: [bound(|term| term.a), bound(|term| term.b)],
-        }
+        let reach = Reach { a: reach_of(|term| term.a), b: reach_of(|term| term.b) };
+        Runs { words: words.into(), groups, runs: runs.len(), reach }
     }
 
     pub fn terms(&self) -> u64 {
@@ -102,21 +104,20 @@ impl<const SCALE: u16> Runs<SCALE> {
         &self.words[self.groups..][..self.runs]
     }
 
-    /// How many entries of a, and of b, the runs reach.
-    pub fn bounds(&self) -> [usize; 2] {
-        self.bounds
+    pub fn reach(&self) -> Reach {
+        self.reach
     }
 
     /// Sums every run over `K` pairs of tables `[a, b]` at once.
     #[inline(always)]
-    pub fn sum<const K: usize>(
+    pub fn sum<M: Arithmetic, const K: usize>(
         &self,
-        math: impl Arithmetic,
-        tables: [[&[Complex]; 2]; K],
-        sink: &mut impl Sink,
+        math: M,
+        tables: [[&[M::Value]; 2]; K],
+        sink: &mut impl Sink<M>,
     ) {
         for [a, b] in tables {
-            assert!(a.len() >= self.bounds[0] && b.len() >= self.bounds[1]);
+            assert!(a.len() >= self.reach.a && b.len() >= self.reach.b);
         }
         let (mut outs, mut factors) = self.words[self.groups..].split_at(self.runs);
         for &group in &self.words[..self.groups] {
@@ -124,17 +125,17 @@ impl<const SCALE: u16> Runs<SCALE> {
             let (group_outs, group_factors);
             (group_outs, outs) = outs.split_at(runs);
             (group_factors, factors) = factors.split_at(runs * length);
-            sink.enter_group(runs);
-            // SAFETY: `bounds` covers every factor, and the tables were checked against it above.
+            sink.enter_group(runs, length);
+            // SAFETY: `reach` covers every factor, and the tables were checked against it above.
             unsafe {
                 match length {
-                    1 => sum_group::<SCALE, K>(math, 1, group_outs, group_factors, tables, sink),
-                    2 => sum_group::<SCALE, K>(math, 2, group_outs, group_factors, tables, sink),
-                    3 => sum_group::<SCALE, K>(math, 3, group_outs, group_factors, tables, sink),
-                    4 => sum_group::<SCALE, K>(math, 4, group_outs, group_factors, tables, sink),
-                    5 => sum_group::<SCALE, K>(math, 5, group_outs, group_factors, tables, sink),
-                    6 => sum_group::<SCALE, K>(math, 6, group_outs, group_factors, tables, sink),
-                    _ => sum_group::<SCALE, K>(math, length, group_outs, group_factors, tables, sink),
+                    1 => sum_group::<M, SCALE, K>(math, 1, group_outs, group_factors, tables, sink),
+                    2 => sum_group::<M, SCALE, K>(math, 2, group_outs, group_factors, tables, sink),
+                    3 => sum_group::<M, SCALE, K>(math, 3, group_outs, group_factors, tables, sink),
+                    4 => sum_group::<M, SCALE, K>(math, 4, group_outs, group_factors, tables, sink),
+                    5 => sum_group::<M, SCALE, K>(math, 5, group_outs, group_factors, tables, sink),
+                    6 => sum_group::<M, SCALE, K>(math, 6, group_outs, group_factors, tables, sink),
+                    _ => sum_group::<M, SCALE, K>(math, length, group_outs, group_factors, tables, sink),
                 }
             }
         }
@@ -145,23 +146,46 @@ impl<const SCALE: u16> Runs<SCALE> {
 ///
 /// `factors` must hold indexes times `SCALE`, and each pair of them must lie within every pair of `tables`.
 #[inline(always)]
-unsafe fn sum_group<const SCALE: u16, const K: usize>(
-    math: impl Arithmetic,
+unsafe fn sum_group<M: Arithmetic, const SCALE: u16, const K: usize>(
+    math: M,
     length: usize,
     outs: &[u32],
     factors: &[u32],
-    tables: [[&[Complex]; 2]; K],
-    sink: &mut impl Sink,
+    tables: [[&[M::Value]; 2]; K],
+    sink: &mut impl Sink<M>,
 ) {
+    // Whatever the plan, no sum takes more products than the arithmetic allows.
+    let longest_piece = M::MOST_TERMS / K;
     for (&out, run) in outs.iter().zip(factors.chunks_exact(length)) {
-        let mut sum = math.start(&sink.begin(out as usize));
-        for &word in run {
-            let [i, j] = unpack(word).map(|scaled| scaled * (size_of::<Complex>() / usize::from(SCALE)));
-            for [a, b] in tables {
-                // SAFETY: the caller's promise.
-                sum = unsafe { math.add_product(sum, &*a.as_ptr().byte_add(i), &*b.as_ptr().byte_add(j)) };
+        let (first, others) = run.split_at(length.min(longest_piece));
+        // SAFETY: the caller's promise.
+        let sum = unsafe {
+            let mut sum = add_terms::<M, SCALE, K>(math, sink.begin(math, out as usize), first, tables);
+            for piece in others.chunks(longest_piece) {
+                sum = add_terms::<M, SCALE, K>(math, math.start(&math.finish(sum)), piece, tables);
             }
-        }
+            sum
+        };
         sink.end(math, out as usize, math.finish(sum));
     }
+}
+
+/// # Safety
+///
+/// As for [`sum_group`].
+#[inline(always)]
+unsafe fn add_terms<M: Arithmetic, const SCALE: u16, const K: usize>(
+    math: M,
+    mut sum: M::Sum,
+    factors: &[u32],
+    tables: [[&[M::Value]; 2]; K],
+) -> M::Sum {
+    for &word in factors {
+        let [i, j] = unpack(word).map(|scaled| scaled * (size_of::<M::Value>() / usize::from(SCALE)));
+        for [a, b] in tables {
+            // SAFETY: the caller's promise.
+            sum = unsafe { math.add_product(sum, &*a.as_ptr().byte_add(i), &*b.as_ptr().byte_add(j)) };
+        }
+    }
+    sum
 }
