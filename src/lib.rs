@@ -8,6 +8,7 @@ mod cli;
 mod estimate;
 mod fourier;
 mod hash;
+mod modular;
 mod published;
 mod queue;
 mod run;

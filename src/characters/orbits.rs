@@ -30,6 +30,12 @@ impl Group {
         factorial(self.order.n()) * self.size()
     }
 
+    /// The orbit again, by its member −θ.
+    pub fn negated(self, orbit: Orbit) -> Orbit {
+        let negate = |coordinate: u8| ((self.modulus - u32::from(coordinate)) % self.modulus) as u8;
+        Orbit { theta: orbit.theta.map(negate), ..orbit }
+    }
+
     pub fn orbits(self) -> Vec<Orbit> {
         let mut list = Vec::new();
         extend(self, &mut Vec::new(), self.modulus, &mut list);

@@ -19,6 +19,13 @@ impl RowSums {
         RowSums { order, light_rows: 0, light_sum: sum, heavy_sum: sum }
     }
 
+    /// At most half of the rows are light, and lie `gap` below the others. `gap` is a multiple of n.
+    pub fn uneven(order: Order, light_rows: u32, gap: u32) -> RowSums {
+        assert!(light_rows <= order.rows(Half::Upper) && gap.is_multiple_of(order.n()));
+        let heavy_sum = order.magic_constant() + light_rows * gap / order.n();
+        RowSums { order, light_rows, light_sum: heavy_sum - gap, heavy_sum }
+    }
+
     /// Every row: the heavy ones in lexicographic order, then the light ones.
     pub fn rows(&self) -> Vec<Set> {
         let mut rows = self.order.rows_with_sum(self.heavy_sum);

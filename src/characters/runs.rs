@@ -46,6 +46,10 @@ pub trait Sink<M: Arithmetic> {
         math.zero()
     }
 
+    /// Called before each term.
+    #[inline(always)]
+    fn enter_term(&mut self) {}
+
     fn end(&mut self, math: M, out: usize, sum: M::Value);
 }
 
@@ -160,9 +164,9 @@ unsafe fn sum_group<M: Arithmetic, const SCALE: u16, const K: usize>(
         let (first, others) = run.split_at(length.min(longest_piece));
         // SAFETY: the caller's promise.
         let sum = unsafe {
-            let mut sum = add_terms::<M, SCALE, K>(math, sink.begin(math, out as usize), first, tables);
+            let mut sum = add_terms::<M, SCALE, K>(math, sink.begin(math, out as usize), first, tables, sink);
             for piece in others.chunks(longest_piece) {
-                sum = add_terms::<M, SCALE, K>(math, math.start(&math.finish(sum)), piece, tables);
+                sum = add_terms::<M, SCALE, K>(math, math.start(&math.finish(sum)), piece, tables, sink);
             }
             sum
         };
@@ -179,8 +183,10 @@ unsafe fn add_terms<M: Arithmetic, const SCALE: u16, const K: usize>(
     mut sum: M::Sum,
     factors: &[u32],
     tables: [[&[M::Value]; 2]; K],
+    sink: &mut impl Sink<M>,
 ) -> M::Sum {
     for &word in factors {
+        sink.enter_term();
         let [i, j] = unpack(word).map(|scaled| scaled * (size_of::<M::Value>() / usize::from(SCALE)));
         for [a, b] in tables {
             // SAFETY: the caller's promise.

@@ -42,7 +42,7 @@ impl Swept {
                 places[lows.len() - 1].push(groups.place(set));
             }
         }
-        Swept { order, sweep: Sweep::new(&sums, &groups, &lows), places }
+        Swept { order, sweep: Sweep::for_sets(&sums, &groups, &lows), places }
     }
 
     pub fn terms(&self) -> u64 {

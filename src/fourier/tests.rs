@@ -3,6 +3,7 @@ use super::*;
 use crate::characters::WeightPlan;
 use crate::characters::sweep::traffic::{Traffic, replay};
 use crate::hash::Counter;
+use crate::modular::reconstruct::partitions_into_series;
 use crate::published;
 use crate::sets::{Classes, Set, factorial, numbers, set_of};
 use crate::testing::on_threads;
@@ -148,7 +149,10 @@ fn the_full_sweep_matches_known_batches_the_listed_plan_and_the_partition_total(
     let scale = std::array::from_fn(|lane| if lane == 0 { (factorial(6) as f64).powi(-6) } else { 0.0 });
     let mut pairs = vec![0; ids.len()];
     dispatch!(Simd::best(), |math| buffers.add_shares(math, sweep.batch(0), scale, &mut pairs));
-    assert_eq!(pairs.into_iter().map(|pairs| Fixed(pairs).nearest()).sum::<i64>(), 6_534_071_578_530);
+    assert_eq!(
+        pairs.into_iter().map(|pairs| Fixed(pairs).nearest()).sum::<i64>(),
+        partitions_into_series(order) as i64
+    );
 }
 
 #[test]

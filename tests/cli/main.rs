@@ -6,4 +6,5 @@ mod input;
 mod merging;
 mod resuming;
 mod tools;
+mod total;
 mod verifying;

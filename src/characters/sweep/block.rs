@@ -54,7 +54,7 @@ fn add_bundle<M: Arithmetic, const K: usize>(
     let tables = ahead.tables;
     let factors: [_; K] = std::array::from_fn(|k| tables.factors(&bundle[k]));
     let mut sink = AddAndPrefetch::<_, K> { out, ahead, address: std::ptr::null(), stride: 0 };
-    tables.pattern(&bundle[0]).sum(math, factors, &mut sink);
+    tables.pattern(&bundle[0]).runs.sum(math, factors, &mut sink);
 }
 
 /// Adds to a block, and prefetches a few lines with each run: a burst would stall the arithmetic.

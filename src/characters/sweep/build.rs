@@ -1,6 +1,7 @@
 //! Finds the blocks, slices and patterns of a sweep.
 
 use super::groups::{GroupId, Groups};
+use super::pattern::{Form, Pattern, PatternKey};
 use super::slice::Slice;
 use super::{Block, Sweep};
 use crate::characters::{RowSums, WeightPlan};
@@ -16,11 +17,12 @@ type Starts = HashMap<Set, u32>;
 struct Level {
     half: Half,
     rows: u32,
+    form: Form,
 }
 
 impl Level {
     fn below(self) -> Level {
-        Level { rows: self.rows - 1, ..self }
+        Level { half: self.half, rows: self.rows - 1, form: Form::BySet }
     }
 }
 
@@ -47,18 +49,30 @@ struct Splitter<'a> {
 
 struct Builder<'a> {
     splitter: &'a Splitter<'a>,
-    /// Numbers the pairs of groups that need a pattern.
-    patterns: HashMap<(GroupId, GroupId), u32>,
+    /// Numbers the patterns that are needed.
+    patterns: HashMap<PatternKey, u32>,
 }
 
 impl Sweep {
-    /// For the upper halves that have these low parts. Blocks are numbered in the same order.
-    pub fn new(sums: &RowSums, groups: &Groups, lows: &[Set]) -> Sweep {
+    /// For the upper halves that have these low parts. Blocks are numbered in the same order, and
+    /// both halves are there to be summed.
+    pub fn for_sets(sums: &RowSums, groups: &Groups, lows: &[Set]) -> Sweep {
         let splitter = Splitter::new(sums, groups);
         let mut builder = Builder { splitter: &splitter, patterns: HashMap::new() };
-        let upper = builder.half(Half::Upper, lows);
-        let lower = builder.half(Half::Lower, lows);
+        let upper = builder.half(Half::Upper, Form::BySet, lows);
+        let lower = builder.half(Half::Lower, Form::BySet, lows);
         builder.finish(Halves { upper, lower }, lows)
+    }
+
+    /// For all partitions. An upper block is there to be summed, and its lower block to meet it.
+    pub fn for_total(sums: &RowSums) -> Sweep {
+        let groups = Groups::new(sums);
+        let splitter = Splitter::new(sums, &groups);
+        let mut builder = Builder { splitter: &splitter, patterns: HashMap::new() };
+        let lows = splitter.upper_lows();
+        let upper = builder.half(Half::Upper, Form::BySet, &lows);
+        let lower = builder.half(Half::Lower, Form::ByRow, &lows);
+        builder.finish(Halves { upper, lower }, &lows)
     }
 }
 
@@ -81,9 +95,33 @@ impl<'a> Splitter<'a> {
         self.groups.completing(low, level.rows * self.sums.order.n(), self.sums.total(level.half, level.rows))
     }
 
+    /// The low parts of the upper halves of all partitions, and a few more.
+    fn upper_lows(&self) -> Vec<Set> {
+        let mut lows = vec![0];
+        for rows in 1..=self.sums.order.rows(Half::Upper) {
+            let level = Level { half: Half::Upper, rows, form: Form::BySet };
+            let row_lows = &self.rows[&self.sums.of_last(Half::Upper, rows)].starts;
+            let add_rows = |mut found: HashSet<Set>, &rest: &Set| {
+                for &row in row_lows.keys().filter(|&&row| row & rest == 0) {
+                    let low = rest | row;
+                    if least(row) & self.sums.starts(Half::Upper, low, rows) != 0 {
+                        found.insert(low);
+                    }
+                }
+                found
+            };
+            let found: Vec<HashSet<Set>> =
+                lows.par_chunks(1024).map(|rests| rests.iter().fold(HashSet::new(), add_rows)).collect();
+            lows = found.into_iter().flatten().filter(|&low| self.group(level, low).is_some()).collect();
+            lows.sort_unstable();
+            lows.dedup();
+        }
+        lows
+    }
+
     /// The low parts of the rows that can be taken off a block.
     fn last_rows(&self, level: Level, low: Set) -> Vec<Set> {
-        let Level { half, rows } = level;
+        let Level { half, rows, .. } = level;
         let by_least = &self.rows[&self.sums.of_last(half, rows)].by_least;
         let starts = numbers(self.sums.starts(half, low, rows));
         let candidates = starts.filter_map(|start| by_least.get(&(1 << (start - 1)))).flatten().copied();
@@ -96,10 +134,10 @@ impl<'a> Splitter<'a> {
 }
 
 impl Builder<'_> {
-    fn half(&mut self, half: Half, upper_lows: &[Set]) -> HalfPlan {
+    fn half(&mut self, half: Half, form: Form, upper_lows: &[Set]) -> HalfPlan {
         let splitter = self.splitter;
         let order = splitter.sums.order;
-        let level = Level { half, rows: order.rows(half) };
+        let level = Level { half, rows: order.rows(half), form };
         let lows: Vec<Set> =
             upper_lows.iter().map(|&low| splitter.groups.low(order.numbers_of(half, low))).collect();
         if level.rows < 3 {
@@ -146,19 +184,20 @@ impl Builder<'_> {
             let Some(&rest) = rests.get(&(low ^ row)) else { continue };
             let row_group = groups.completing(row, sums.order.n(), row_sum).expect("it is a row's low part");
             let next = self.patterns.len() as u32;
-            let pattern = *self.patterns.entry((sets, row_group)).or_insert(next);
+            let key = PatternKey { sets, rows: row_group, form: level.form };
+            let pattern = *self.patterns.entry(key).or_insert(next);
             slices.push(Slice { pattern, weight: rows[&row_sum].starts[&row], rest });
         }
         slices.sort_unstable();
         slices.shrink_to_fit();
-        Block { sets: groups.len(sets), slices }
+        Block { sets: groups.members(sets).len(), slices }
     }
 
     fn finish(self, halves: Halves<HalfPlan>, lows: &[Set]) -> Sweep {
         let Splitter { sums, groups, .. } = self.splitter;
-        let mut pairs: Vec<_> = self.patterns.iter().collect();
-        pairs.sort_unstable_by_key(|&(_, &number)| number);
-        let patterns = pairs.par_iter().map(|&(&(sets, rows), _)| groups.pattern(sets, rows)).collect();
+        let mut keys: Vec<PatternKey> = self.patterns.keys().copied().collect();
+        keys.sort_unstable_by_key(|key| self.patterns[key]);
+        let patterns = keys.par_iter().map(|&key| Pattern::new(groups, key)).collect();
 
         let mut schedule: Vec<u32> = (0..lows.len() as u32).collect();
         schedule.sort_by_key(|&number| gray_rank(lows[number as usize]));

@@ -1,7 +1,6 @@
-//! The split of sets into low and high numbers, the groups of high parts, and the patterns between groups.
+//! The split of sets into low and high numbers, and the groups of high parts.
 
-use crate::characters::runs::SmallRuns;
-use crate::characters::{RowSums, Term};
+use crate::characters::RowSums;
 use crate::sets::{Set, sum};
 
 /// Names the high parts of one size and sum.
@@ -16,8 +15,6 @@ pub struct Groups {
     places: Vec<u16>,
 }
 
-/// Runs are sorted by length among this many neighbours, which share rests in L1.
-const WINDOW: u16 = 128;
 /// More than any sum of numbers.
 const SUMS: usize = 1024;
 
@@ -57,17 +54,7 @@ impl Groups {
         self.members.get(group).is_some_and(|members| !members.is_empty()).then_some(group)
     }
 
-    pub(super) fn len(&self, group: GroupId) -> usize {
-        self.members[group].len()
-    }
-
-    /// Every way to take a member of `rows` off a member of `sets`.
-    pub(super) fn pattern(&self, sets: GroupId, rows: GroupId) -> SmallRuns {
-        let mut terms = Vec::new();
-        for (out, &set) in (0..).zip(&self.members[sets]) {
-            let inside = (0..).zip(&self.members[rows]).filter(|&(_, &row)| row & !set == 0);
-            terms.extend(inside.map(|(a, &row)| Term { out, a, b: self.place(set ^ row) }));
-        }
-        SmallRuns::new(&terms, WINDOW)
+    pub(super) fn members(&self, group: GroupId) -> &[Set] {
+        &self.members[group]
     }
 }

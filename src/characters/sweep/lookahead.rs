@@ -48,7 +48,7 @@ impl<'a, V: Value> Lookahead<'a, V> {
         let slice = &self.slices[self.next];
         if self.pattern != slice.pattern {
             self.pattern = slice.pattern;
-            self.left = self.tables.pattern(slice).as_bytes();
+            self.left = self.tables.pattern(slice).runs.as_bytes();
         } else {
             let [weights, rests] = self.tables.factors(slice).map(bytemuck::cast_slice::<_, u8>);
             weights.chunks(LINE).for_each(|line| prefetch(line.as_ptr()));

@@ -9,25 +9,28 @@ mod block;
 mod build;
 mod groups;
 mod lookahead;
+mod meet;
+mod pattern;
 mod slice;
 #[cfg(test)]
 pub mod traffic;
 
 pub use block::Block;
 pub use groups::Groups;
+pub use meet::Meeting;
 pub use slice::Tables;
 
-use super::runs::SmallRuns;
 use super::{Arithmetic, WeightPlan};
 use crate::queue::in_order;
 use crate::sets::Halves;
+use pattern::Pattern;
 
 /// The two-row blocks that a thread takes at a time.
 const TWO_ROW_TASK: usize = 64;
 
 pub struct Sweep {
     pub weights: WeightPlan,
-    patterns: Vec<SmallRuns>,
+    patterns: Vec<Pattern>,
     /// For a half of three rows, the blocks of its two-row table, in the table's order.
     two_rows: Halves<Option<Vec<Block>>>,
     /// A lower block holds the complements of its upper block's sets, in reverse order.
@@ -62,13 +65,14 @@ impl Sweep {
 
     pub fn terms(&self) -> u64 {
         let slices = self.all_blocks().flat_map(|block| &block.slices);
-        self.weights.terms() + slices.map(|slice| self.patterns[slice.pattern as usize].terms()).sum::<u64>()
+        self.weights.terms()
+            + slices.map(|slice| self.patterns[slice.pattern as usize].runs.terms()).sum::<u64>()
     }
 
     /// The memory of the plan itself.
     pub fn bytes(&self) -> u64 {
         let blocks = self.all_blocks().map(|block| size_of::<Block>() + size_of_val(&*block.slices));
-        let patterns = self.patterns.iter().map(|runs| runs.as_bytes().len());
+        let patterns = self.patterns.iter().map(|pattern| pattern.runs.as_bytes().len());
         blocks.chain(patterns).sum::<usize>() as u64
     }
 

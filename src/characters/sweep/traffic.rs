@@ -82,9 +82,12 @@ fn reads(plan: &Sweep, block: &Block, rests: impl Fn(u32) -> Stretch) -> Vec<Acc
     let slices = block.slices.iter().flat_map(|slice| {
         let pattern = &plan.patterns[slice.pattern as usize];
         [
-            Access::read(Stretch::Pattern(slice.pattern), pattern.as_bytes().len()),
-            Access::read(Stretch::Weights(slice.weight), pattern.reach().a * ENTRY),
-            Access { terms: pattern.terms(), ..Access::read(rests(slice.rest), pattern.reach().b * ENTRY) },
+            Access::read(Stretch::Pattern(slice.pattern), pattern.runs.as_bytes().len()),
+            Access::read(Stretch::Weights(slice.weight), pattern.weights * ENTRY),
+            Access {
+                terms: pattern.runs.terms(),
+                ..Access::read(rests(slice.rest), pattern.rests() * ENTRY)
+            },
         ]
     });
     slices.collect()

@@ -3,7 +3,7 @@
 use crate::cli::exit::{Exit, usage};
 use crate::cli::options::LongRun;
 use crate::cli::options::values::{self, EngineChoice};
-use crate::cli::report::per_class_destination;
+use crate::cli::report;
 use crate::cli::running::Sitting;
 use crate::cli::terminal::Ui;
 use crate::run::{Engine, Machine, Ranges, Selection, Shard, State, Store, peek_engine};
@@ -72,9 +72,9 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
         ));
     }
     let path = args.state_path(&selection);
-    let per_class = per_class_destination(args.per_class.as_deref(), Some(&path))?;
-    let engine =
-        args.engine.named().or_else(|| peek_engine(&path)).unwrap_or_else(|| Engine::cheaper_for(&selection));
+    let per_class = report::destination("per-class", args.per_class.as_deref(), Some(&path))?;
+    let saved_engine = || peek_engine(&path).filter(|engine| engine.class_rules().is_ok());
+    let engine = args.engine.named().or_else(saved_engine).unwrap_or_else(|| Engine::cheaper_for(&selection));
     let fresh = State::new(selection, engine, args.run.shard.unwrap_or(Shard::WHOLE));
     sitting.run(fresh, path, per_class.as_ref())
 }

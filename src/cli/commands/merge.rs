@@ -1,12 +1,12 @@
 //! `semimagic merge`
 
-use crate::cli::exit::Exit;
+use crate::cli::exit::{Exit, usage};
 use crate::cli::options::values;
-use crate::cli::report::{self, per_class_destination};
+use crate::cli::report;
 use crate::cli::running::Saver;
 use crate::cli::terminal::{Ui, is_closed_pipe};
-use crate::run::Machine;
 use crate::run::merge::{Merged, merge};
+use crate::run::{Machine, State, Yield};
 use anyhow::Result;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -22,19 +22,41 @@ pub struct Args {
     /// Write each class's id, set and count to this file
     #[arg(long, value_name = "FILE")]
     per_class: Option<PathBuf>,
+    /// For states of `total`: write each finished batch's prime, number and share to this file
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["jobs", "per_class"])]
+    per_batch: Option<PathBuf>,
     /// Save the merged run here, so that the shards can be deleted
     #[arg(long, value_name = "FILE")]
     state: Option<PathBuf>,
 }
 
+impl Args {
+    fn check_options_fit(&self, state: &State) -> Result<()> {
+        match state.engine.rules().yields() {
+            Yield::Classes(_) if self.per_batch.is_some() => {
+                Err(usage("--per-batch is for states of `total`, and these are of `count`; use --per-class"))
+            }
+            Yield::Total if self.jobs.is_some() || self.per_class.is_some() => {
+                Err(usage("--jobs and --per-class are for states of `count`; `total` knows no classes"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
-    let per_class = per_class_destination(args.per_class.as_deref(), args.state.as_deref())?;
+    let per_class = report::destination("per-class", args.per_class.as_deref(), args.state.as_deref())?;
+    let per_batch = report::destination("per-batch", args.per_batch.as_deref(), args.state.as_deref())?;
+    let table = per_class.or(per_batch);
     let mut merged = merge(&args.files, machine.simd)?;
+    args.check_options_fit(&merged.state)?;
     merged.state.selection.jobs = args.jobs.or(merged.state.selection.jobs);
     let state = &merged.state;
     if !state.is_complete() || !merged.missing.is_empty() {
-        if ui.json && !state.is_complete() {
-            report::print(state, None, None, machine, ui)?;
+        // The passes that are complete are worth seeing before the others are.
+        let has_passes = matches!(state.engine.rules().yields(), Yield::Total);
+        if (ui.json || has_passes) && !state.is_complete() {
+            report::print(state, table.as_ref(), None, machine, ui)?;
         }
         anyhow::bail!(what_is_left(&merged));
     }
@@ -43,7 +65,7 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     {
         ui.note(format!("The total also needs these jobs: {absent}"));
     }
-    let exit = report::print(state, per_class.as_ref(), None, machine, ui);
+    let exit = report::print(state, table.as_ref(), None, machine, ui);
     // Only a run that has passed its checks may stand in for its shards.
     let passed = exit.as_ref().map_or_else(is_closed_pipe, |&exit| exit == Exit::Done);
     match &args.state {
@@ -62,7 +84,7 @@ fn what_is_left(Merged { state, missing, unfinished, shards }: &Merged) -> Strin
     if *shards == 1 {
         return format!(
             "{message}: it is unfinished, with {} of {} steps done",
-            state.done.len(),
+            state.steps_done(),
             state.steps()
         );
     }

@@ -7,6 +7,7 @@ mod listing;
 mod merge;
 mod square;
 mod status;
+mod total;
 mod verify;
 
 use crate::cli::exit::Exit;
@@ -29,13 +30,16 @@ pub struct Cli {
 const EXAMPLES: &str = "\
 Examples:
   semimagic class --id 9478            one class of order 6, in seconds
-  semimagic count --order 5            all squares of order 5
-  semimagic count --jobs 100 --job 7   one job of the paper's hundred; saves and resumes by itself";
+  semimagic total --order 5            all squares of order 5
+  semimagic total --primes 1           test the paper's total of order 6; saves and resumes by itself
+  semimagic count --jobs 100 --job 7   one job of the paper's hundred; saves and resumes too";
 
 #[derive(Subcommand)]
 pub enum Command {
     /// Count all classes, some jobs or some ids; a long count saves its state and resumes
     Count(count::Args),
+    /// Count the total alone, modulo primes: much faster than `count` on all classes
+    Total(total::Args),
     /// Count single classes, by id or by set
     Class(class::Args),
     /// Count or list the series: the sets of n numbers with the magic sum
@@ -58,6 +62,7 @@ impl Command {
     pub fn run(&self, machine: Machine, ui: Ui) -> Result<Exit> {
         match self {
             Command::Count(args) => count::run(args, machine, ui),
+            Command::Total(args) => total::run(args, machine, ui),
             Command::Class(args) => class::run(args, machine, ui),
             Command::Series(args) => listing::series(args, ui),
             Command::Classes(args) => listing::classes(args, ui),

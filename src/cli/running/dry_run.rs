@@ -1,18 +1,14 @@
-//! `semimagic count --dry-run`: the plan, and a time projected from a short trial.
+//! `--dry-run`: the plan, and a time projected from a short trial.
 
-use super::{Limit, Watch, Watched};
+use super::{Limit, Watch, Watched, hints};
 use crate::cli::exit::Exit;
 use crate::cli::terminal::{Signals, Ui, human};
-use crate::fourier::{self, FULL_SWEEP_TERMS};
-use crate::run::{Machine, Shard, State};
-use crate::sets::Order;
+use crate::run::{Machine, Shard, State, Yield};
 use anyhow::{Context, Result};
 use serde_json::json;
 use std::time::{Duration, Instant};
 
 const TRIAL: Duration = Duration::from_secs(2);
-/// A term of the Fourier engine on a recent core, for when there has been no trial.
-const TYPICAL_TERM_SECONDS: f64 = 3e-9;
 
 pub fn run(state: State, machine: Machine, signals: &Signals, ui: Ui) -> Result<Exit> {
     // A shard may have no steps to try.
@@ -28,7 +24,7 @@ pub fn run(state: State, machine: Machine, signals: &Signals, ui: Ui) -> Result<
         layout.zip(trial.projected_core_seconds(1)).context("the trial did no step")?;
     let state = State { shard, ..trial };
     let core_seconds = step_seconds * f64::from(state.total_steps());
-    let hint = one_pass_hint(&state, layout.terms.map(|terms| step_seconds / terms as f64));
+    let hint = hints::other_way(&state, layout.terms.map(|terms| step_seconds / terms as f64));
     if ui.json {
         hint.into_iter().for_each(|hint| ui.note(hint));
         ui.print(json!({
@@ -49,7 +45,10 @@ pub fn run(state: State, machine: Machine, signals: &Signals, ui: Ui) -> Result<
     };
     let step = state.engine.rules().step();
     let mut fields = vec![
-        ("classes", human::grouped(state.selection.len())),
+        match state.engine.rules().yields() {
+            Yield::Classes(_) => ("classes", human::grouped(state.selection.len())),
+            Yield::Total => ("passes", state.passes.asked.to_string()),
+        },
         ("engine", format!("{}, with {}", state.engine_name(), machine.simd.name())),
         ("steps", human::counted(steps, step.one, step.many)),
         ("memory", format!("{} MB", human::grouped(layout.memory_bytes.div_ceil(1_000_000)))),
@@ -62,16 +61,4 @@ pub fn run(state: State, machine: Machine, signals: &Signals, ui: Ui) -> Result<
     ui.print_fields(&fields)?;
     hint.into_iter().try_for_each(|hint| ui.print(hint))?;
     Ok(Exit::Done)
-}
-
-/// For somebody who asks for some jobs: what all of them would cost together.
-pub fn one_pass_hint(state: &State, term_seconds: Option<f64>) -> Option<String> {
-    let selection = &state.selection;
-    let jobs = selection.jobs.filter(|_| selection.order == Order::SIX && !selection.is_all())?;
-    let terms = FULL_SWEEP_TERMS as f64 * f64::from(fourier::batches(Order::SIX));
-    let cost = human::core_time(terms * term_seconds.unwrap_or(TYPICAL_TERM_SECONDS));
-    let basis = if term_seconds.is_some() { "at this pace" } else { "on a typical machine" };
-    Some(format!(
-        "All {jobs} jobs in one pass (`semimagic count --jobs {jobs}`) are projected at {cost} {basis}."
-    ))
 }

@@ -1,6 +1,7 @@
 //! Seeing a run through: resuming it, watching it, saving it, or only trying it.
 
 mod dry_run;
+mod hints;
 mod saver;
 mod sitting;
 mod watch;

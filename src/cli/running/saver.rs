@@ -70,7 +70,7 @@ impl Saver {
         let outcome = self.open_and_write(state);
         self.last_try = Instant::now();
         self.failing = outcome.is_err();
-        outcome.inspect(|()| self.saved_steps = state.done.len())
+        outcome.inspect(|()| self.saved_steps = state.steps_done())
     }
 
     fn open_and_write(&mut self, state: &State) -> Result<()> {

@@ -1,11 +1,11 @@
 //! One sitting of a long run: resume, work, save, report.
 
-use super::{Limit, Saver, Watch, dry_run};
+use super::{Limit, Saver, Watch, dry_run, hints};
 use crate::cli::exit::Exit;
 use crate::cli::options::LongRun;
 use crate::cli::report;
 use crate::cli::terminal::{Signals, Ui, human};
-use crate::run::per_class::Destination;
+use crate::run::tables::Destination;
 use crate::run::{Machine, Shard, State, Store};
 use anyhow::Result;
 use std::path::PathBuf;
@@ -52,8 +52,9 @@ impl<'a> Sitting<'a> {
                 ui.warn(format!("{error:#}"));
                 Ok(exit)
             }
-            Ok(Exit::Done) => Ok(exit),
-            failure => failure,
+            // A run that was stopped is to be resumed, even if one of its passes contradicts the paper.
+            Ok(_) if exit != Exit::Done => Ok(exit),
+            outcome => outcome,
         }
     }
 
@@ -65,20 +66,21 @@ impl<'a> Sitting<'a> {
             let interval = human::duration(self.options.checkpoint_every.as_secs_f64());
             self.ui.note(format!("Counting {}.", fresh.describe()));
             self.ui.note(format!("Saving to {name} every {interval}; run the same command again to resume."));
-            if let Some(hint) = dry_run::one_pass_hint(&fresh, None) {
+            if let Some(hint) = hints::other_way(&fresh, None) {
                 self.ui.note(hint);
             }
             return Ok(fresh);
         };
-        let state = State { selection: fresh.selection, ..saved };
+        let recorded = saved.passes.most_asked;
+        let state = saved.resumed_as(fresh);
         // Saving at once finds out whether it can be done, and replaces a state that was set aside.
-        if !state.is_finished() || !saver.path().exists() {
+        if !state.is_finished() || state.passes.most_asked != recorded || !saver.path().exists() {
             saver.save(&state)?;
         }
         if state.is_finished() {
             self.ui.note(format!("This run is finished; its result is from {name}."));
         } else {
-            let done = human::grouped(state.done.len());
+            let done = human::grouped(state.steps_done());
             let steps = human::grouped(state.steps());
             self.ui.note(format!("Resuming from {name}: {done} of {steps} steps are done."));
         }

@@ -2,6 +2,7 @@
 
 use super::Saver;
 use crate::cli::exit::Exit;
+use crate::cli::report::PassAnnouncer;
 use crate::cli::terminal::{Progress, Signals, Ui, human};
 use crate::run::{Event, Layout, Machine, Running, State};
 use anyhow::Result;
@@ -43,7 +44,7 @@ struct Tally {
 
 impl Tally {
     fn of(state: &State) -> Tally {
-        Tally { steps: state.done.len(), core_seconds: state.core_seconds }
+        Tally { steps: state.steps_done(), core_seconds: state.core_seconds }
     }
 
     fn since(self, earlier: Tally) -> Tally {
@@ -56,6 +57,8 @@ impl Watch<'_> {
         let steps = state.steps();
         let before = Tally::of(&state);
         let earlier_seconds = state.seconds;
+        let mut announcer = PassAnnouncer::new(&state);
+        let mut announced_steps = before.steps;
         let running = Running::start(state, self.machine)?;
         let mut progress = Progress::new(self.ui);
         let mut layout = None;
@@ -72,6 +75,13 @@ impl Watch<'_> {
             }
             let seconds = earlier_seconds + self.start.elapsed().as_secs_f64();
             let now = running.with_state(|state| Tally::of(state));
+            if now.steps > announced_steps {
+                announced_steps = now.steps;
+                let news = running.with_state(|state| announcer.news(state));
+                if !news.is_empty() {
+                    progress.aside(|| PassAnnouncer::announce(&news, self.ui));
+                }
+            }
             if let Some(signal) = self.signals.received() {
                 break Exit::Signal(signal);
             }
@@ -89,6 +99,8 @@ impl Watch<'_> {
             });
         };
         let mut state = running.stop();
+        drop(progress);
+        PassAnnouncer::announce(&announcer.news(&state), self.ui);
         state.seconds = earlier_seconds + self.start.elapsed().as_secs_f64();
         let exit = if state.is_finished() { Exit::Done } else { exit };
         Ok(Watched { state, exit, layout })

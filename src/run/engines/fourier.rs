@@ -36,7 +36,7 @@ impl Rules for Fourier {
         BATCH
     }
 
-    fn steps(&self, selection: &Selection) -> u32 {
+    fn steps_a_pass(&self, selection: &Selection) -> u32 {
         batches(selection.order)
     }
 

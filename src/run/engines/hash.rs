@@ -30,7 +30,7 @@ impl Rules for Hash {
         CLASS
     }
 
-    fn steps(&self, selection: &Selection) -> u32 {
+    fn steps_a_pass(&self, selection: &Selection) -> u32 {
         selection.len()
     }
 

@@ -4,25 +4,28 @@
 mod choice;
 mod fourier;
 mod hash;
+mod modular;
 
 pub use fourier::sums_agree;
 pub use hash::audit_counts;
 
 use crate::fourier::Fixed;
+use crate::run::saved::format::Version;
 use crate::run::work::Crew;
 use crate::run::{Audit, Counts, Machine, Selection, State};
 use crate::simd::Simd;
-use anyhow::Result;
+use anyhow::{Result, bail};
 use rand::Rng;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Engine {
     Hash,
     Fourier,
+    Modular,
 }
 
 impl Engine {
-    pub const ALL: [Engine; 2] = [Engine::Hash, Engine::Fourier];
+    pub const ALL: [Engine; 3] = [Engine::Hash, Engine::Fourier, Engine::Modular];
 
     /// Sums that were merged from different engines are held as this one holds them.
     pub const OF_MIXED_RUNS: Engine = Engine::Fourier;
@@ -31,6 +34,7 @@ impl Engine {
         match self {
             Engine::Hash => &hash::Hash,
             Engine::Fourier => &fourier::Fourier,
+            Engine::Modular => &modular::Modular,
         }
     }
 
@@ -41,6 +45,7 @@ impl Engine {
     pub fn class_rules(self) -> Result<&'static dyn ClassRules> {
         match self.rules().yields() {
             Yield::Classes(rules) => Ok(rules),
+            Yield::Total => bail!("the {} engine counts no classes", self.name()),
         }
     }
 }
@@ -58,14 +63,29 @@ pub const BATCH: Noun = Noun { one: "batch", many: "batches" };
 pub trait Rules: Sync {
     fn name(&self) -> &'static str;
 
+    /// The subcommand that runs it.
+    fn command(&self) -> &'static str {
+        "count"
+    }
+
+    /// What a run counts, for people.
+    fn subject(&self, selection: &Selection) -> String {
+        selection.describe()
+    }
+
+    /// The format of its state files. The oldest that will do, so that older programs can read them.
+    fn file_version(&self) -> Version {
+        Version::One
+    }
+
     /// The engine's number in a state file.
     fn file_code(&self) -> u32;
 
     /// What a step is.
     fn step(&self) -> Noun;
 
-    /// The steps of all shards together.
-    fn steps(&self, selection: &Selection) -> u32;
+    /// The steps of a pass, in all shards together.
+    fn steps_a_pass(&self, selection: &Selection) -> u32;
 
     /// Whether the run takes more than about a core-minute.
     fn is_long(&self, selection: &Selection) -> bool;
@@ -95,6 +115,8 @@ pub trait Rules: Sync {
 pub enum Yield {
     /// A count for each class.
     Classes(&'static dyn ClassRules),
+    /// A residue of the total for each pass.
+    Total,
 }
 
 /// How an engine's sums stand for the counts of classes.

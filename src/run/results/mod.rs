@@ -3,7 +3,8 @@
 mod audit;
 mod counts;
 pub mod merge;
-pub mod per_class;
+pub mod passes;
+pub mod tables;
 mod union;
 
 pub use audit::Audit;

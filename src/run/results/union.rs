@@ -35,10 +35,6 @@ impl Union {
     pub fn add(&mut self, state: &State, path: &Path, simd: Simd) -> Result<()> {
         let name = format!("{} ({})", path.display(), state.describe());
         ensure!(
-            state.selection.order == self.selection.order,
-            "{name} is from another run: its order differs"
-        );
-        ensure!(
             state.shard == Shard::WHOLE,
             "{name} is a shard from another run; merge each run's shards by themselves, with --state"
         );

@@ -5,7 +5,7 @@ mod state;
 mod store;
 
 pub use format::read_state;
-pub use state::State;
 #[cfg(test)]
 pub use state::checksum;
+pub use state::{Passes, State};
 pub use store::{Store, peek_engine};

@@ -2,6 +2,7 @@
 
 use crate::run::selected::IndexSet;
 use crate::run::{Engine, Selection, Shard};
+use crate::sets::Order;
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
 
@@ -12,6 +13,8 @@ pub struct State {
     /// Merged from runs of both engines, and held as the Fourier engine holds its sums.
     pub mixed: bool,
     pub shard: Shard,
+    pub passes: Passes,
+    /// It may hold steps of later passes than were asked for.
     pub done: IndexSet,
     /// What they stand for is up to the engine's rules.
     pub sums: Vec<i64>,
@@ -23,6 +26,21 @@ pub struct State {
     pub seconds: f64,
     /// Processor time of the steps done.
     pub core_seconds: f64,
+}
+
+/// How many passes a run has. `count` has one, and `total` one for each prime.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Passes {
+    /// To be done and reported now.
+    pub asked: u32,
+    /// The most that the run was ever asked for. This is what its file records.
+    pub most_asked: u32,
+}
+
+impl Passes {
+    pub fn new(asked: u32) -> Passes {
+        Passes { asked, most_asked: asked }
+    }
 }
 
 /// Linear, so it can follow additions. Each place has an odd factor, so any flipped bit changes it.
@@ -40,6 +58,7 @@ impl State {
             engine,
             mixed: false,
             shard,
+            passes: Passes::new(1),
             done: IndexSet::default(),
             orbit_sizes: 0,
             checksum: 0,
@@ -48,10 +67,20 @@ impl State {
         }
     }
 
+    pub fn of_total(order: Order, passes: u32, shard: Shard) -> State {
+        State { passes: Passes::new(passes), ..State::new(Selection::all(order), Engine::Modular, shard) }
+    }
+
+    /// This saved state, to go on as `fresh` was asked to.
+    pub fn resumed_as(self, fresh: State) -> State {
+        let most_asked = self.passes.most_asked.max(fresh.passes.asked);
+        State { selection: fresh.selection, passes: Passes { most_asked, ..fresh.passes }, ..self }
+    }
+
     /// A complete run with these sums.
     pub fn finished(selection: Selection, engine: Engine, sums: Vec<i64>) -> State {
         let empty = State::new(selection, engine, Shard::WHOLE);
-        State { done: (0..empty.total_steps()).collect(), checksum: checksum(0, &sums), sums, ..empty }
+        State { done: IndexSet::below(empty.total_steps()), checksum: checksum(0, &sums), sums, ..empty }
     }
 
     pub fn engine_name(&self) -> &'static str {
@@ -61,7 +90,7 @@ impl State {
     pub fn describe(&self) -> String {
         let shard =
             if self.shard == Shard::WHOLE { String::new() } else { format!(", shard {}", self.shard) };
-        format!("{}{shard}, {} engine", self.selection.describe(), self.engine_name())
+        format!("{}{shard}, {} engine", self.engine.rules().subject(&self.selection), self.engine_name())
     }
 
     pub fn is_same_run(&self, other: &State) -> bool {
@@ -72,12 +101,16 @@ impl State {
 
     /// The steps of all shards.
     pub fn total_steps(&self) -> u32 {
-        self.engine.rules().steps(&self.selection)
+        self.passes.asked * self.engine.rules().steps_a_pass(&self.selection)
     }
 
     /// This shard's steps.
     pub fn steps(&self) -> u32 {
         self.shard.steps(self.total_steps()).len() as u32
+    }
+
+    pub fn steps_done(&self) -> u32 {
+        self.done.len_below(self.total_steps())
     }
 
     /// This shard's steps that are not done, in rising order.
@@ -87,12 +120,12 @@ impl State {
 
     /// Whether this shard's steps are done.
     pub fn is_finished(&self) -> bool {
-        self.done.len() == self.steps()
+        self.steps_done() == self.steps()
     }
 
     /// Whether every step of every shard is in.
     pub fn is_complete(&self) -> bool {
-        self.done.len() == self.total_steps()
+        self.steps_done() == self.total_steps()
     }
 
     /// The processor time that this many steps take, going by those done.

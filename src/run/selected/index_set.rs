@@ -13,12 +13,29 @@ impl IndexSet {
         IndexSet { len: words.iter().map(|word| word.count_ones()).sum(), words }
     }
 
+    /// Every index below `end`.
+    pub fn below(end: u32) -> IndexSet {
+        let mut words = vec![u64::MAX; end as usize / 64];
+        words.push((1 << (end % 64)) - 1);
+        IndexSet::from_words(words)
+    }
+
     pub fn words(&self) -> &[u64] {
         &self.words
     }
 
     pub fn len(&self) -> u32 {
         self.len
+    }
+
+    /// How many of the indexes are below `end`.
+    pub fn len_below(&self, end: u32) -> u32 {
+        if self.last() < Some(end) {
+            return self.len;
+        }
+        let (whole, others) = self.words.split_at(end as usize / 64);
+        let partial = others[0] & ((1 << (end % 64)) - 1);
+        whole.iter().chain([&partial]).map(|word| word.count_ones()).sum()
     }
 
     pub fn contains(&self, index: u32) -> bool {

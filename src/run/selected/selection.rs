@@ -47,6 +47,10 @@ impl Selection {
         Ok(Selection { order, ids, jobs })
     }
 
+    pub fn all(order: Order) -> Selection {
+        Selection { order, ids: IndexSet::below(Classes::of(order).count()), jobs: None }
+    }
+
     pub fn of_ids(order: Order, ids: impl IntoIterator<Item = u32>) -> Selection {
         Selection { order, ids: ids.into_iter().collect(), jobs: None }
     }
@@ -120,6 +124,6 @@ impl Selection {
 
     fn fingerprint(&self) -> String {
         let bytes: Vec<u8> = self.ids.words().iter().flat_map(|word| word.to_le_bytes()).collect();
-        crate::run::per_class::hex(&Sha256::digest(bytes)[..6])
+        crate::run::tables::hex(&Sha256::digest(bytes)[..6])
     }
 }

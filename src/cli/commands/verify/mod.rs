@@ -6,7 +6,8 @@ mod self_test;
 use crate::cli::exit::Exit;
 use crate::cli::options::values;
 use crate::cli::terminal::{Ui, human};
-use crate::run::{Audit, Machine, audit_counts, per_class, read_state};
+use crate::run::tables::per_class;
+use crate::run::{Audit, Machine, audit_counts, read_state};
 use crate::sets::Order;
 use anyhow::{Context, Result, ensure};
 use checks::Checks;
@@ -24,10 +25,10 @@ pub struct Args {
     /// Recount random classes of a per-class file with the hash engine
     #[arg(long, value_name = "FILE", group = "files")]
     per_class: Option<PathBuf>,
-    /// Classes to check in each file [default: 3 of a state, 10 of a per-class file]
+    /// Classes or batches to check in each file [default: 3 of a state, 10 of a per-class file]
     #[arg(long, value_name = "K", requires = "files", value_parser = values::within(1..=10_000_000))]
     sample: Option<u64>,
-    /// Pick the same classes as an earlier check [default: random]
+    /// Pick the same sample as an earlier check [default: random]
     #[arg(long, value_name = "S", requires = "files", value_parser = values::within(0..=u64::MAX))]
     seed: Option<u64>,
     /// The order that the files must have [default: what they say]
@@ -70,7 +71,7 @@ fn check_files(args: &Args, checks: &mut Checks, machine: Machine, ui: Ui) -> Re
         })?;
     }
     if checks.any_failed() {
-        ui.note(format!("--seed {seed} picks the same classes again."));
+        ui.note(format!("--seed {seed} picks the same sample again."));
     }
     Ok(())
 }

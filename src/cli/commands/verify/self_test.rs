@@ -3,7 +3,9 @@
 use super::Checks;
 use crate::cli::terminal::human;
 use crate::fourier::{Plan, PlanKind};
+use crate::modular::{self, reconstruct::least_primes};
 use crate::published;
+use crate::run::passes::{self, Pass};
 use crate::run::{Counts, Engine, Machine, Selection, Shard, State, run_to_end, sums_agree};
 use crate::sets::{Classes, Order};
 use anyhow::{Context, Result, ensure};
@@ -11,15 +13,16 @@ use anyhow::{Context, Result, ensure};
 const HASH_CLASSES: [u32; 4] = [0, 9478, 5475946, 9366137];
 const FOURIER_CLASSES: [u32; 1] = [9366137];
 const SWEEP_BATCH: u32 = 1000;
+/// Of the first pass of order 6, from a separate, plain C++ program of ours.
+const FIRST_SHARE: u32 = 5269;
 
 pub fn run(checks: &mut Checks, machine: Machine) -> Result<()> {
     for order in Order::SMALL {
         for engine in [Engine::Hash, Engine::Fourier] {
             let name = format!("order {order}, {} engine", engine.name());
-            checks.run(&name, || {
-                against_published(Selection::new(order, None, None, None)?, engine, machine)
-            })?;
+            checks.run(&name, || against_published(Selection::all(order), engine, machine))?;
         }
+        checks.run(&format!("order {order}, modular engine"), || total_against_published(order, machine))?;
     }
     checks.run("ids of the published classes", || {
         for class in published::classes() {
@@ -33,7 +36,25 @@ pub fn run(checks: &mut Checks, machine: Machine) -> Result<()> {
             checks.run(&name, || against_published(Selection::of_ids(Order::SIX, [id]), engine, machine))?;
         }
     }
-    checks.run("sweep batch against listed plan", || sweep_against_listed(machine))
+    checks.run("sweep batch against listed plan", || sweep_against_listed(machine))?;
+    checks.run("modular batch of order 6", || modular_batch(machine))
+}
+
+fn total_against_published(order: Order, machine: Machine) -> Result<String> {
+    let state = run_to_end(State::of_total(order, least_primes(order), Shard::WHOLE), machine)?;
+    let total =
+        passes::total(order, &Pass::all(&state), machine.simd, || ())?.context("there is no count")?;
+    let found = human::compared(total.count, Some(published::total(order)));
+    ensure!(total.count == published::total(order), found);
+    Ok(found)
+}
+
+fn modular_batch(machine: Machine) -> Result<String> {
+    let plan = modular::Plan::new(Order::SIX);
+    let prime = modular::primes(Order::SIX)[0];
+    let share = modular::Worker::new(&plan, machine.simd)?.share(prime, 0)?;
+    ensure!(share == FIRST_SHARE, "batch 0 gives {share} modulo {prime}, not {FIRST_SHARE}");
+    Ok(format!("batch 0 gives {share} modulo {prime}, as it should"))
 }
 
 fn against_published(selection: Selection, engine: Engine, machine: Machine) -> Result<String> {

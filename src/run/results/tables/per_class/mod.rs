@@ -4,4 +4,4 @@ mod read;
 mod write;
 
 pub use read::{Sample, sample};
-pub use write::{Destination, digest, hex, push_set};
+pub use write::push_set;

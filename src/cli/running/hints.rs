@@ -1,0 +1,38 @@
+//! What the whole of order 6 would cost another way.
+
+use crate::cli::terminal::human;
+use crate::modular::reconstruct::least_primes;
+use crate::run::{State, Yield};
+use crate::sets::Order;
+use crate::{fourier, modular};
+
+/// A term of a character sum on a recent core, for when there has been no trial.
+const TYPICAL_TERM_SECONDS: f64 = 3e-9;
+
+/// For somebody who asks `count` for all classes of order 6, or for some of its jobs.
+pub fn other_way(state: &State, term_seconds: Option<f64>) -> Option<String> {
+    let selection = &state.selection;
+    if selection.order != Order::SIX || matches!(state.engine.rules().yields(), Yield::Total) {
+        return None;
+    }
+    let basis = if term_seconds.is_some() { "at this pace" } else { "on a typical machine" };
+    let cost = |terms_a_batch: u64, batches: u32| {
+        human::core_time(
+            terms_a_batch as f64 * f64::from(batches) * term_seconds.unwrap_or(TYPICAL_TERM_SECONDS),
+        )
+    };
+    if selection.is_all() {
+        let passes = |passes: u32| cost(modular::ORDER_6_TERMS, passes * modular::batches(Order::SIX));
+        return Some(format!(
+            "For the total alone, `semimagic total` is projected at {} {basis}, and `semimagic total --primes 1` \
+             tests the paper's figure in {}.",
+            passes(least_primes(Order::SIX)),
+            passes(1)
+        ));
+    }
+    let jobs = selection.jobs?;
+    let cost = cost(fourier::FULL_SWEEP_TERMS, fourier::batches(Order::SIX));
+    Some(format!(
+        "All {jobs} jobs in one pass (`semimagic count --jobs {jobs}`) are projected at {cost} {basis}."
+    ))
+}

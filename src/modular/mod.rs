@@ -1,0 +1,102 @@
+//! The modular engine: the total alone, by a character sum over a smaller group, modulo small primes
+//! (docs/total.md).
+//!
+//! |C| = Σ_θ [P_0(θ) − P_1(θ) − … − P_(n−1)(θ)] / (n!·|G|), where P_k sums the product of the rows' weights
+//! over the partitions with k light rows. A plan has a sweep for each k up to n/2, since P_(n−k)(θ) = P_k(−θ).
+
+mod montgomery;
+mod primes;
+pub mod reconstruct;
+#[cfg(test)]
+mod tests;
+mod vectors;
+mod worker;
+
+pub use primes::{MOST_PRIMES, Prime, primes};
+pub use worker::Worker;
+
+use crate::characters::sweep::Sweep;
+use crate::characters::{Group, Orbit, RowSums};
+use crate::sets::{Half, Order, Set};
+use montgomery::{LANES, Residues};
+
+/// The terms in a batch of order 6, for projections that have no such plan at hand.
+pub const ORDER_6_TERMS: u64 = 2_340_000_000;
+
+/// N is the least multiple of n above n(n²−n+1)/2.
+pub fn group(order: Order) -> Group {
+    let n = order.n();
+    Group { order, modulus: ((order.cells() - n).div_ceil(2) + 1) * n }
+}
+
+/// The batches of a pass. Known in advance, so that a state file can be read without listing the orbits.
+pub fn batches(order: Order) -> u32 {
+    [1, 3, 146, 17_277][order.n() as usize - 3]
+}
+
+pub struct Plan {
+    group: Group,
+    orbits: Vec<Orbit>,
+    /// By the number of light rows.
+    partitions: Vec<Partitions>,
+}
+
+/// The partitions with one number of light rows.
+struct Partitions {
+    sweep: Sweep,
+    /// In the order of their weights.
+    rows: Vec<Set>,
+}
+
+impl Plan {
+    pub fn new(order: Order) -> Plan {
+        let group = group(order);
+        let orbits = group.orbits();
+        assert_eq!(orbits.len().div_ceil(LANES), batches(order) as usize);
+        assert_eq!(orbits.iter().map(|orbit| u64::from(orbit.size)).sum::<u64>(), group.size());
+        let with_light_rows = |light_rows: u32| {
+            let sums = RowSums::uneven(order, light_rows, group.modulus);
+            Partitions { sweep: Sweep::for_total(&sums), rows: sums.rows() }
+        };
+        Plan { group, orbits, partitions: (0..=order.rows(Half::Upper)).map(with_light_rows).collect() }
+    }
+
+    fn batch(&self, batch: u32) -> &[Orbit] {
+        self.orbits.chunks(LANES).nth(batch as usize).expect("it is one of the batches")
+    }
+
+    /// The light rows of the sweep that gives P_k.
+    fn light_rows(&self, k: u32) -> usize {
+        k.min(self.group.order.n() - k) as usize
+    }
+
+    fn sweeps(&self) -> impl Iterator<Item = &Sweep> {
+        self.partitions.iter().map(|partitions| &partitions.sweep)
+    }
+
+    /// The products in one batch: a measure of its work.
+    pub fn terms(&self) -> u64 {
+        (0..self.group.order.n()).map(|k| self.partitions[self.light_rows(k)].sweep.terms()).sum()
+    }
+
+    /// The memory of the plan itself.
+    pub fn bytes(&self) -> u64 {
+        self.sweeps().map(Sweep::bytes).sum::<u64>() + size_of_val(&*self.orbits) as u64
+    }
+
+    /// The sweeps take turns in the same buffers.
+    fn most_two_row_entries(&self) -> usize {
+        self.sweeps().map(Sweep::two_row_entries).max().unwrap_or(0)
+    }
+
+    fn largest_block(&self) -> usize {
+        self.sweeps().map(Sweep::largest_block).max().unwrap_or(0)
+    }
+
+    /// The memory of a worker with this many threads.
+    pub fn worker_bytes(&self, threads: usize) -> u64 {
+        let weights: usize = self.sweeps().map(|sweep| sweep.weights.entries()).sum();
+        let entries = weights + self.most_two_row_entries() + threads * self.largest_block();
+        (entries * size_of::<Residues>()) as u64
+    }
+}

@@ -1,0 +1,105 @@
+//! The few operations on vectors of 16-bit numbers that the arithmetic is built from, on each instruction set.
+
+mod portable;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+pub use portable::Portable;
+
+use crate::simd::Simd;
+use bytemuck::Pod;
+
+/// Every operation is lane by lane, and wraps.
+pub trait Vectors: Copy + Send + Sync {
+    /// Signed 16-bit lanes.
+    type Narrow: Pod + Send + Sync;
+    /// A signed 32-bit sum for each of those lanes, in any form. All zero bytes stand for 0.
+    type Wide: Pod;
+
+    fn vectorize<R>(self, kernel: impl FnOnce() -> R) -> R;
+
+    fn subtract(self, a: Self::Narrow, b: Self::Narrow) -> Self::Narrow;
+
+    /// a·b mod 2¹⁶
+    fn multiply_low(self, a: Self::Narrow, b: Self::Narrow) -> Self::Narrow;
+
+    /// a·b/2¹⁶, rounded down
+    fn multiply_high(self, a: Self::Narrow, b: Self::Narrow) -> Self::Narrow;
+
+    /// a·b/2¹⁵, rounded to nearest, halves up
+    fn multiply_rounded(self, a: Self::Narrow, b: Self::Narrow) -> Self::Narrow;
+
+    fn multiply_add(self, sum: Self::Wide, a: Self::Narrow, b: Self::Narrow) -> Self::Wide;
+
+    /// Each sum's low and high 16 bits.
+    fn halves(self, sum: Self::Wide) -> (Self::Narrow, Self::Narrow);
+}
+
+/// The vectors that the engine works with.
+#[derive(Clone, Copy, Debug)]
+pub enum Kernel {
+    #[cfg(target_arch = "x86_64")]
+    Vnni(x86::Vnni),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(pulp::x86::V4),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(pulp::x86::V3),
+    Portable,
+}
+
+impl Kernel {
+    /// The fastest within an instruction set.
+    pub fn best(simd: Simd) -> Kernel {
+        match simd {
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx512(token) => x86::Vnni::try_new(token).map_or(Kernel::Avx512(token), Kernel::Vnni),
+            #[cfg(target_arch = "x86_64")]
+            Simd::Avx2(token) => Kernel::Avx2(token),
+            Simd::Scalar => Kernel::Portable,
+        }
+    }
+
+    /// All that can run here.
+    #[cfg(test)]
+    pub fn available() -> Vec<Kernel> {
+        let mut kernels = Vec::new();
+        for kernel in Simd::available().into_iter().map(Kernel::best) {
+            kernels.push(kernel);
+            #[cfg(target_arch = "x86_64")]
+            if let Kernel::Vnni(_) = kernel {
+                kernels.extend(pulp::x86::V4::try_new().map(Kernel::Avx512));
+            }
+        }
+        kernels
+    }
+}
+
+/// Compiles `body` once for each kernel, with `math` bound to its arithmetic for a prime, and runs one.
+macro_rules! with_arithmetic {
+    ($kernel:expr, $constants:expr, |$math:ident| $body:expr) => {{
+        use $crate::modular::montgomery::Montgomery;
+        use $crate::modular::vectors::{Kernel, Portable};
+        match $kernel {
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Vnni(vectors) => {
+                let $math = Montgomery::<_, 2>::new(vectors, $constants);
+                $body
+            }
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Avx512(vectors) => {
+                let $math = Montgomery::<_, 2>::new(vectors, $constants);
+                $body
+            }
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Avx2(vectors) => {
+                let $math = Montgomery::<_, 4>::new(vectors, $constants);
+                $body
+            }
+            Kernel::Portable => {
+                let $math = Montgomery::<_, 4>::new(Portable, $constants);
+                $body
+            }
+        }
+    }};
+}
+pub(super) use with_arithmetic;

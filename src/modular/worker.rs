@@ -1,0 +1,138 @@
+//! Runs batches through a plan, on every thread of the current rayon pool.
+
+use super::montgomery::{Constants, Residues, Tallying};
+use super::vectors::{Kernel, with_arithmetic};
+use super::{Partitions, Plan, Prime};
+use crate::characters::sweep::Meeting;
+use crate::characters::{Orbit, Weights, vectorized};
+use crate::queue::in_order;
+use crate::sets::Set;
+use crate::simd::{HugeVec, Simd};
+use anyhow::Result;
+use bytemuck::Zeroable;
+
+pub struct Worker<'a> {
+    plan: &'a Plan,
+    kernel: Kernel,
+    /// Of the last batch.
+    pass: Option<Pass<'a>>,
+    buffers: Buffers,
+}
+
+/// What depends on the prime.
+struct Pass<'a> {
+    prime: Prime,
+    constants: Constants,
+    /// For each of the plan's sweeps.
+    weights: Vec<Weights<'a, Residues>>,
+}
+
+struct Buffers {
+    two_rows: HugeVec<Residues>,
+    threads: Vec<Thread>,
+}
+
+struct Thread {
+    /// A block of upper halves.
+    upper: HugeVec<Residues>,
+    /// The plain sum of what its blocks came to.
+    total: i64,
+}
+
+impl<'a> Pass<'a> {
+    fn new(plan: &'a Plan, prime: Prime) -> Result<Pass<'a>> {
+        let constants = Constants::new(prime);
+        let omega = prime.root_of_unity(plan.group.modulus);
+        let roots: Vec<i16> =
+            (0..plan.group.modulus).map(|k| constants.encode(prime.power(omega, k))).collect();
+        let weights =
+            plan.sweeps().map(|sweep| sweep.weights.weights(roots.clone())).collect::<Result<_>>()?;
+        Ok(Pass { prime, constants, weights })
+    }
+}
+
+impl<'a> Worker<'a> {
+    pub fn new(plan: &'a Plan, simd: Simd) -> Result<Worker<'a>> {
+        Worker::with_kernel(plan, Kernel::best(simd))
+    }
+
+    pub(super) fn with_kernel(plan: &'a Plan, kernel: Kernel) -> Result<Worker<'a>> {
+        let thread = |_| Ok(Thread { upper: HugeVec::touched(plan.largest_block())?, total: 0 });
+        let buffers = Buffers {
+            two_rows: HugeVec::touched(plan.most_two_row_entries())?,
+            threads: (0..rayon::current_num_threads()).map(thread).collect::<Result<_>>()?,
+        };
+        Ok(Worker { plan, kernel, pass: None, buffers })
+    }
+
+    /// A batch's part of |C|, from 0 to p−1.
+    pub fn share(&mut self, prime: Prime, batch: u32) -> Result<u32> {
+        let parts = self.parts(prime, batch)?;
+        let false_squares: i64 = parts[1..].iter().copied().map(i64::from).sum();
+        Ok(prime.residue(i64::from(parts[0]) - false_squares))
+    }
+
+    /// For k from 0 to n−1: the sum of size·P_k(θ)/(n!·|G|) over a batch's orbits.
+    pub(super) fn parts(&mut self, prime: Prime, batch: u32) -> Result<Vec<u32>> {
+        let plan = self.plan;
+        let pass = match self.pass.take() {
+            Some(pass) if pass.prime == prime => pass,
+            _ => Pass::new(plan, prime)?,
+        };
+        let Pass { constants, weights, .. } = self.pass.insert(pass);
+        let orbits = plan.batch(batch);
+        let negated: Vec<Orbit> = orbits.iter().map(|&orbit| plan.group.negated(orbit)).collect();
+        let over_divisor = prime.inverse(prime.residue(plan.group.divisor()));
+        let mut scale = Residues::zeroed();
+        for (lane, orbit) in scale.0.iter_mut().zip(orbits) {
+            *lane = constants.encode(prime.multiply(orbit.size.into(), over_divisor));
+        }
+        let part = |k: u32| {
+            let light_rows = plan.light_rows(k);
+            let orbits = if light_rows == k as usize { orbits } else { &negated };
+            let partitions = &plan.partitions[light_rows];
+            let total = with_arithmetic!(self.kernel, constants, |math| {
+                let weights = weights[light_rows].fill(math, orbits);
+                scale_first_rows(math, &partitions.rows, &scale, weights);
+                self.buffers.sum(math, partitions, weights)
+            });
+            constants.decode(total)
+        };
+        Ok((0..plan.group.order.n()).map(part).collect())
+    }
+}
+
+/// Every partition has just one row that holds 1, so this scales every product of weights.
+fn scale_first_rows(math: impl Tallying, rows: &[Set], scale: &Residues, weights: &mut [Residues]) {
+    vectorized!(math, {
+        for (weight, row) in weights.iter_mut().zip(rows) {
+            if row & 1 == 1 {
+                *weight = math.settle(math.finish(math.add_product(math.zero(), weight, scale)));
+            }
+        }
+    });
+}
+
+impl Buffers {
+    /// The sum over the partitions, and over the lanes, of the product of the rows' weights.
+    fn sum<M: Tallying>(&mut self, math: M, partitions: &Partitions, weights: &[Residues]) -> i64 {
+        let tables = partitions.sweep.tables(math, weights, &mut self.two_rows);
+        in_order(&mut self.threads, partitions.sweep.scheduled(), |thread, (_, blocks)| {
+            let upper = &mut thread.upper[..blocks.upper.sets];
+            blocks.upper.sum(math, tables.upper, upper);
+            let mut tally = Tally::<M>(Zeroable::zeroed());
+            blocks.lower.meet(math, tables.lower, upper, &mut tally);
+            thread.total += M::total(tally.0);
+        });
+        self.threads.iter_mut().map(|thread| std::mem::take(&mut thread.total)).sum()
+    }
+}
+
+struct Tally<M: Tallying>(M::Tally);
+
+impl<M: Tallying> Meeting<M> for Tally<M> {
+    #[inline(always)]
+    fn add(&mut self, math: M, others: &Residues, weight: &Residues) {
+        self.0 = math.add_lanes(self.0, others, weight);
+    }
+}

@@ -1,0 +1,104 @@
+//! From the shares of `total` to its passes' residues, and from those to the exact count or an error.
+
+use super::FIND_THE_FAULT;
+use crate::estimate::{Estimator, Moments};
+use crate::modular::reconstruct::{self, Estimate, Residue, Total};
+use crate::modular::{self, Prime};
+use crate::published;
+use crate::run::State;
+use crate::sets::Order;
+use crate::simd::Simd;
+use anyhow::{Result, anyhow};
+use rayon::prelude::*;
+
+/// Knuth's estimate is the same in every run: `semimagic estimate --samples 256 --seed 6`.
+pub const ESTIMATE_SAMPLES: u64 = 256;
+pub const ESTIMATE_SEED: u64 = 6;
+
+/// Step i·(batches) + b is batch b of pass i.
+pub struct Numbering {
+    primes: Vec<Prime>,
+    batches: u32,
+}
+
+pub struct Step {
+    pub prime: Prime,
+    pub batch: u32,
+}
+
+impl Numbering {
+    pub fn of(order: Order) -> Numbering {
+        Numbering { primes: modular::primes(order), batches: modular::batches(order) }
+    }
+
+    pub fn step(&self, step: u32) -> Step {
+        Step { prime: self.primes[(step / self.batches) as usize], batch: step % self.batches }
+    }
+}
+
+pub struct Pass {
+    pub prime: Prime,
+    pub batches: u32,
+    pub batches_done: u32,
+    /// The sum of the shares done.
+    pub residue: u32,
+    /// What the published |C| leaves.
+    pub published: u32,
+}
+
+impl Pass {
+    /// Those that the run was asked for.
+    pub fn all(state: &State) -> Vec<Pass> {
+        let order = state.selection.order;
+        let Numbering { primes, batches } = Numbering::of(order);
+        let pass = |(number, prime): (u32, Prime)| {
+            let done = (number * batches..(number + 1) * batches).filter(|&step| state.done.contains(step));
+            Pass {
+                prime,
+                batches,
+                batches_done: done.clone().count() as u32,
+                residue: prime.residue(done.map(|step| state.sums[step as usize]).sum::<i64>()),
+                published: prime.residue(published::total(order) as i128),
+            }
+        };
+        (0..state.passes.asked).zip(primes).map(pass).collect()
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.batches_done == self.batches
+    }
+
+    pub fn contradicts_published(&self) -> bool {
+        self.is_complete() && self.residue != self.published
+    }
+}
+
+/// |C|, if enough passes are complete. `before_estimate` is called if that takes Knuth's estimate.
+pub fn total(
+    order: Order,
+    passes: &[Pass],
+    simd: Simd,
+    before_estimate: impl FnOnce(),
+) -> Result<Option<Total>> {
+    let complete = passes.iter().filter(|pass| pass.is_complete());
+    let residues: Vec<Residue> =
+        complete.map(|pass| Residue { prime: pass.prime, value: pass.residue }).collect();
+    let estimate = || {
+        before_estimate();
+        knuths_estimate(simd)
+    };
+    reconstruct::total(order, &residues, estimate)
+        .map_err(|cause| anyhow!("the residues are damaged: {cause}. {FIND_THE_FAULT}"))
+}
+
+fn knuths_estimate(simd: Simd) -> Estimate {
+    let estimator = Estimator::new(simd);
+    let samples = (0..ESTIMATE_SAMPLES).into_par_iter().map(|number| estimator.sample(ESTIMATE_SEED, number));
+    let mut moments = Moments::default();
+    samples.collect::<Vec<u64>>().into_iter().for_each(|sample| moments.add(sample));
+    let (Some(squares), Some(three_sigma)) = estimator.result(&moments) else {
+        unreachable!("there are at least two samples")
+    };
+    let squares_each = Order::SIX.squares(1) as f64;
+    Estimate { mean: squares / squares_each, sigma: three_sigma / 3.0 / squares_each }
+}

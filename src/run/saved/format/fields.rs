@@ -1,0 +1,61 @@
+//! The kinds of field that state files are made of. All numbers are little-endian.
+
+use crate::run::Shard;
+use crate::run::selected::IndexSet;
+
+/// Reads fields. Each gives nothing if the bytes run out, or its value cannot be right.
+pub struct Fields<'a>(pub &'a [u8]);
+
+impl Fields<'_> {
+    fn bytes<const N: usize>(&mut self) -> Option<[u8; N]> {
+        let field;
+        (field, self.0) = self.0.split_first_chunk()?;
+        Some(*field)
+    }
+
+    pub fn u16(&mut self) -> Option<u16> {
+        self.bytes().map(u16::from_le_bytes)
+    }
+
+    pub fn u32(&mut self) -> Option<u32> {
+        self.bytes().map(u32::from_le_bytes)
+    }
+
+    pub fn u64(&mut self) -> Option<u64> {
+        self.bytes().map(u64::from_le_bytes)
+    }
+
+    pub fn seconds(&mut self) -> Option<f64> {
+        self.u64().map(f64::from_bits).filter(|seconds| (0.0..1e15).contains(seconds))
+    }
+
+    pub fn shard(&mut self) -> Option<Shard> {
+        let index = self.u32()?;
+        let total = self.u32()?;
+        (index < total).then_some(Shard { index, total })
+    }
+
+    /// A set of indexes below `end`.
+    pub fn set(&mut self, end: u32) -> Option<IndexSet> {
+        let skipped = self.u32()?;
+        let stored = self.u32()?;
+        if skipped.checked_add(stored)? > end.div_ceil(64) {
+            return None;
+        }
+        let words = (0..skipped + stored).map(|word| if word < skipped { Some(0) } else { self.u64() });
+        Some(IndexSet::from_words(words.collect::<Option<_>>()?)).filter(|set| set.last() < Some(end))
+    }
+
+    /// A set of one shard's steps below `end`.
+    pub fn steps(&mut self, shard: Shard, end: u32) -> Option<IndexSet> {
+        self.set(end).filter(|steps| steps.iter().all(|step| shard.owns(step)))
+    }
+}
+
+pub fn push_set(bytes: &mut Vec<u8>, set: &IndexSet) {
+    let skipped = set.words().iter().take_while(|&&word| word == 0).count();
+    let stored = &set.words()[skipped..];
+    bytes.extend((skipped as u32).to_le_bytes());
+    bytes.extend((stored.len() as u32).to_le_bytes());
+    bytes.extend(stored.iter().flat_map(|word| word.to_le_bytes()));
+}

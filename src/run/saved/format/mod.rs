@@ -1,0 +1,203 @@
+//! The state file's bytes, as docs/state-file.md describes them.
+
+mod fields;
+mod v1;
+mod v2;
+
+use crate::run::{Engine, State};
+use anyhow::{Context, Result};
+use fields::Fields;
+use sha2::{Digest, Sha256};
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+pub const MAGIC: &[u8; 8] = b"SEMIMAGC";
+const MOST_BYTES: u64 = 100_000_000;
+const SEAL_BYTES: usize = 32;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Version {
+    One = 1,
+    Two = 2,
+}
+
+const NEWEST: u32 = Version::Two as u32;
+
+impl Version {
+    /// The engine that has this number in files of this version.
+    fn engine(self, code: u32) -> Option<Engine> {
+        let writes_it =
+            |engine: &Engine| engine.rules().file_version() == self && engine.rules().file_code() == code;
+        Engine::ALL.into_iter().find(writes_it)
+    }
+}
+
+/// Why a file gave no state.
+#[derive(Debug)]
+pub enum Unusable {
+    Io(io::Error),
+    /// It may be a state that was cut short or altered, or no state at all.
+    Damaged(&'static str),
+    Newer(u32),
+}
+
+impl fmt::Display for Unusable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Unusable::Io(error) => error.fmt(f),
+            Unusable::Damaged(why) => f.write_str(why),
+            Unusable::Newer(version) => {
+                write!(
+                    f,
+                    "it has format version {version}, from a newer semimagic; this one reads up to version {NEWEST}"
+                )
+            }
+        }
+    }
+}
+
+impl std::error::Error for Unusable {}
+
+const NOT_A_STATE: Unusable = Unusable::Damaged("it is not a semimagic state file, or its start is damaged");
+const INCONSISTENT: Unusable = Unusable::Damaged("it is damaged: its fields contradict each other");
+
+pub fn encode(state: &State) -> Vec<u8> {
+    let version = state.engine.rules().file_version();
+    let mut bytes = MAGIC.to_vec();
+    bytes.extend((version as u32).to_le_bytes());
+    match version {
+        Version::One => v1::write(state, &mut bytes),
+        Version::Two => v2::write(state, &mut bytes),
+    }
+    let seal = Sha256::digest(&bytes);
+    bytes.extend(seal);
+    bytes
+}
+
+pub fn decode(bytes: &[u8]) -> Result<State, Unusable> {
+    if bytes.is_empty() {
+        return Err(Unusable::Damaged("it is empty, so it is damaged or not a state file"));
+    }
+    if !MAGIC.starts_with(&bytes[..bytes.len().min(MAGIC.len())]) {
+        return Err(NOT_A_STATE);
+    }
+    let (body, seal) = bytes.split_at(bytes.len().saturating_sub(SEAL_BYTES));
+    let mut fields = Fields(body.get(MAGIC.len()..).unwrap_or_default());
+    let is_sealed = Sha256::digest(body)[..] == *seal;
+    let state = match (fields.u32(), is_sealed) {
+        (Some(1), true) => v1::read(&mut fields),
+        (Some(2), true) => v2::read(&mut fields),
+        (Some(version), true) if version > NEWEST => return Err(Unusable::Newer(version)),
+        (Some(version), false) if version > NEWEST => {
+            return Err(Unusable::Damaged(
+                "it is damaged: it claims a newer format version, and its checksum is wrong",
+            ));
+        }
+        _ => return Err(Unusable::Damaged("it is damaged (truncated or altered): its checksum is wrong")),
+    };
+    state.filter(|state| fields.0.is_empty() && state.check_sums().is_ok()).ok_or(INCONSISTENT)
+}
+
+pub fn load(path: &Path) -> Result<State, Unusable> {
+    // Checked before opening, which would block on a named pipe.
+    let metadata = path.metadata().map_err(Unusable::Io)?;
+    if !metadata.is_file() {
+        return Err(Unusable::Io(io::Error::other("it is not a regular file")));
+    }
+    if metadata.len() > MOST_BYTES {
+        return Err(Unusable::Damaged(
+            "it is not a state file, or is damaged: no state is larger than 100 MB",
+        ));
+    }
+    let mut bytes = Vec::with_capacity(metadata.len() as usize);
+    File::open(path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes)).map_err(Unusable::Io)?;
+    decode(&bytes)
+}
+
+pub fn read_state(path: &Path) -> Result<State> {
+    load(path).with_context(|| format!("cannot use {}", path.display()))
+}
+
+/// A regular file's first bytes, as many as the magic number has.
+pub fn start_of(path: &Path) -> io::Result<Vec<u8>> {
+    if !path.metadata()?.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    let mut start = Vec::new();
+    File::open(path)?.take(MAGIC.len() as u64).read_to_end(&mut start)?;
+    Ok(start)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sets::Classes;
+    use crate::testing::seeded;
+    use proptest::prelude::*;
+    use proptest::sample::Index;
+
+    const FILES: [&[u8]; 3] = [
+        include_bytes!("../../../../tests/data/v1-hash.state"),
+        include_bytes!("../../../../tests/data/v1-fourier.state"),
+        include_bytes!("../../../../tests/data/v2-modular.state"),
+    ];
+
+    fn resealed(mut bytes: Vec<u8>) -> Vec<u8> {
+        bytes.truncate(bytes.len().saturating_sub(SEAL_BYTES));
+        let seal = Sha256::digest(&bytes);
+        [&bytes[..], &seal[..]].concat()
+    }
+
+    fn mutants() -> impl Strategy<Value = Vec<u8>> {
+        let edits = prop::collection::vec((any::<Index>(), any::<u8>(), 0..6u8), 1..4);
+        (0..FILES.len(), edits).prop_map(|(file, edits)| {
+            let mut bytes = FILES[file].to_vec();
+            for (place, byte, kind) in edits {
+                let (at, in_header) = (place.index(bytes.len()), place.index(bytes.len().min(96)));
+                match kind {
+                    0 => bytes.truncate(at.max(1)),
+                    1 => bytes.insert(at, byte),
+                    2 => bytes[at] ^= 1 << (byte % 8),
+                    3 => bytes[in_header] = 0xFF,
+                    _ => bytes[in_header] = byte,
+                }
+            }
+            bytes
+        })
+    }
+
+    #[test]
+    fn files_of_every_version_are_written_as_they_are_read() {
+        for file in FILES {
+            assert_eq!(encode(&decode(file).unwrap()), file);
+        }
+    }
+
+    #[test]
+    fn a_newer_version_is_told_from_damage() {
+        let mut bytes = FILES[0].to_vec();
+        bytes[MAGIC.len()] = 3;
+        assert!(matches!(decode(&bytes), Err(Unusable::Damaged(_))));
+        assert!(matches!(decode(&resealed(bytes)), Err(Unusable::Newer(3))));
+    }
+
+    proptest! {
+        #![proptest_config(seeded(5000))]
+
+        #[test]
+        fn no_mutation_is_accepted(bytes in mutants()) {
+            prop_assert_eq!(decode(&bytes).is_ok(), FILES.contains(&&bytes[..]));
+        }
+
+        /// With the checksum made right again, the fields' own checks still bound what is allocated.
+        #[test]
+        fn no_resealed_mutation_panics_or_grows_without_bound(bytes in mutants()) {
+            if let Ok(state) = decode(&resealed(bytes)) {
+                prop_assert!(state.sums.len() <= 8 * Classes::of(state.selection.order).count() as usize);
+                prop_assert!(state.steps_done() <= state.steps());
+            }
+        }
+    }
+}
