@@ -2,6 +2,7 @@
 # One shard of a count, as a task of a job array:
 #
 #   sbatch --array=0-99 shard.sbatch 100 [options of `semimagic count`]
+#   sbatch --array=0-99 shard.sbatch 100 total [options of `semimagic total`]
 #
 # The first argument is the shard total. It is not taken from the array, whose size changes when a few
 # tasks are submitted again. SEMIMAGIC names the program if it is not on the PATH.
@@ -19,6 +20,11 @@ set -u
 
 shards=${1:?give the shard total as the first argument}
 shift
+command=count
+if [[ ${1:-} == count || ${1:-} == total ]]; then
+  command=$1
+  shift
+fi
 shard=${SLURM_ARRAY_TASK_ID:?submit this script with sbatch --array}
 
 # Slurm warns this shell, and only the warning leads to a requeue: scancel must stay final.
@@ -29,7 +35,7 @@ stop_program() { [[ -z $program ]] || kill -TERM "$program" 2>/dev/null; }
 trap 'warned=true; echo "The time limit is near."; stop_program' USR1
 trap stop_program TERM
 
-"${SEMIMAGIC:-semimagic}" count --shard "$shard/$shards" --state "shard-$shard-of-$shards.state" \
+"${SEMIMAGIC:-semimagic}" "$command" --shard "$shard/$shards" --state "shard-$shard-of-$shards.state" \
   --threads "${SLURM_CPUS_PER_TASK:-1}" "$@" &
 program=$!
 

@@ -2,6 +2,7 @@
 # Submits a count as a job array, and a merge that runs only after every task has succeeded:
 #
 #   submit.sh SHARDS [options of `semimagic count`]
+#   submit.sh SHARDS total [options of `semimagic total`]
 #
 # Run it in a folder of its own that all nodes share. ARRAY=3,17-19 submits only those shards, as
 # `semimagic merge` lists them, and CPUS=16 sets the cores of a task. Slurm's own variables, such as
@@ -10,7 +11,7 @@ set -euo pipefail
 
 shards=${1:-}
 if ! [[ $shards =~ ^[1-9][0-9]*$ ]]; then
-  echo "usage: $0 SHARDS [options of semimagic count]" >&2
+  echo "usage: $0 SHARDS [total] [options of semimagic count, or of semimagic total]" >&2
   exit 2
 fi
 shift
