@@ -13,6 +13,8 @@ pub trait Value: Pod + Send + Sync {
     fn set(&mut self, lane: usize, number: Self::Lane);
 }
 
+pub type Factors<'a, M> = [&'a <M as Arithmetic>::Value; 2];
+
 /// Sums of products, on one instruction set.
 pub trait Arithmetic: Copy + Send + Sync {
     type Value: Value;
@@ -20,7 +22,7 @@ pub trait Arithmetic: Copy + Send + Sync {
     type Sum: Copy;
 
     /// The most products that a sum can take before it has to be finished and started again.
-    const MOST_TERMS: usize;
+    const MOST_TERMS: Option<usize> = None;
 
     /// Runs a kernel with this instruction set. Use [`vectorized!`].
     fn vectorize<R>(self, kernel: impl FnOnce() -> R) -> R;
@@ -32,6 +34,18 @@ pub trait Arithmetic: Copy + Send + Sync {
 
     /// `sum + a·b`, for settled `a` and `b`.
     fn add_product(self, sum: Self::Sum, a: &Self::Value, b: &Self::Value) -> Self::Sum;
+
+    /// Two products at once, which some instruction sets do faster.
+    #[inline(always)]
+    fn add_products(self, sum: Self::Sum, [a, b]: Factors<'_, Self>, [c, d]: Factors<'_, Self>) -> Self::Sum {
+        self.add_product(self.add_product(sum, a, b), c, d)
+    }
+
+    /// `start` and a first product at once.
+    #[inline(always)]
+    fn start_with(self, value: &Self::Value, [a, b]: Factors<'_, Self>) -> Self::Sum {
+        self.add_product(self.start(value), a, b)
+    }
 
     fn finish(self, sum: Self::Sum) -> Self::Value;
 

@@ -9,7 +9,7 @@ pub mod sweep;
 mod weights;
 
 pub(crate) use arithmetic::vectorized;
-pub use arithmetic::{Arithmetic, Value};
+pub use arithmetic::{Arithmetic, Factors, Value};
 pub use orbits::{Group, Orbit};
 pub use row_sums::RowSums;
 pub use runs::{Runs, Sink, Store, Term};

@@ -4,7 +4,7 @@
 //! one length, so that the loop over a run is unrolled and its end is no surprise to the processor.
 //! Indexes are bounded when the runs are built and the bounds are checked once a call.
 
-use super::Arithmetic;
+use super::{Arithmetic, Factors};
 
 /// out += a·b, as indexes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,15 +40,15 @@ pub trait Sink<M: Arithmetic> {
     #[inline(always)]
     fn enter_group(&mut self, _runs: usize, _length: usize) {}
 
-    /// The sum that the next run's terms are added to.
+    /// The value that the next run's terms are added to, unless that is 0.
     #[inline(always)]
-    fn begin(&mut self, math: M, _out: usize) -> M::Sum {
-        math.zero()
+    fn begin(&mut self, _out: usize) -> Option<&M::Value> {
+        None
     }
 
-    /// Called before each term.
+    /// Called before every second term.
     #[inline(always)]
-    fn enter_term(&mut self) {}
+    fn enter_pair(&mut self) {}
 
     fn end(&mut self, math: M, out: usize, sum: M::Value);
 }
@@ -132,13 +132,12 @@ impl<const SCALE: u16> Runs<SCALE> {
             sink.enter_group(runs, length);
             // SAFETY: `reach` covers every factor, and the tables were checked against it above.
             unsafe {
+                // Short runs get code of their own, without a loop.
                 match length {
                     1 => sum_group::<M, SCALE, K>(math, 1, group_outs, group_factors, tables, sink),
-                    2 => sum_group::<M, SCALE, K>(math, 2, group_outs, group_factors, tables, sink),
-                    3 => sum_group::<M, SCALE, K>(math, 3, group_outs, group_factors, tables, sink),
-                    4 => sum_group::<M, SCALE, K>(math, 4, group_outs, group_factors, tables, sink),
-                    5 => sum_group::<M, SCALE, K>(math, 5, group_outs, group_factors, tables, sink),
-                    6 => sum_group::<M, SCALE, K>(math, 6, group_outs, group_factors, tables, sink),
+                    2 if K <= 3 => sum_group::<M, SCALE, K>(math, 2, group_outs, group_factors, tables, sink),
+                    3 if K <= 2 => sum_group::<M, SCALE, K>(math, 3, group_outs, group_factors, tables, sink),
+                    4 if K == 1 => sum_group::<M, SCALE, K>(math, 4, group_outs, group_factors, tables, sink),
                     _ => sum_group::<M, SCALE, K>(math, length, group_outs, group_factors, tables, sink),
                 }
             }
@@ -158,40 +157,76 @@ unsafe fn sum_group<M: Arithmetic, const SCALE: u16, const K: usize>(
     tables: [[&[M::Value]; 2]; K],
     sink: &mut impl Sink<M>,
 ) {
-    // Whatever the plan, no sum takes more products than the arithmetic allows.
-    let longest_piece = M::MOST_TERMS / K;
-    for (&out, run) in outs.iter().zip(factors.chunks_exact(length)) {
-        let (first, others) = run.split_at(length.min(longest_piece));
-        // SAFETY: the caller's promise.
-        let sum = unsafe {
-            let mut sum = add_terms::<M, SCALE, K>(math, sink.begin(math, out as usize), first, tables, sink);
-            for piece in others.chunks(longest_piece) {
-                sum = add_terms::<M, SCALE, K>(math, math.start(&math.finish(sum)), piece, tables, sink);
-            }
-            sum
+    let mut words = factors;
+    for &out in outs {
+        let run = words.split_off(..length).expect("a group has a word for each of its terms");
+        let (odd, pairs) = run.as_rchunks::<2>();
+        let start = sink.begin(out as usize);
+        let mut sum = match odd.first() {
+            // SAFETY: the caller's promise.
+            Some(&word) => start_with(math, start, unsafe { look_up::<M, SCALE, K>(word, tables) }),
+            None => start_from(math, start),
         };
+        // Whatever the plan, no sum takes more products than the arithmetic allows.
+        let mut products = odd.len() * K;
+        for &[first, second] in pairs {
+            sink.enter_pair();
+            products += 2 * K;
+            if M::MOST_TERMS.is_some_and(|most| products > most) {
+                sum = math.start(&math.finish(sum));
+                products = 2 * K;
+            }
+            // SAFETY: the caller's promise.
+            let first = unsafe { look_up::<M, SCALE, K>(first, tables) };
+            // SAFETY: the caller's promise.
+            let second = unsafe { look_up::<M, SCALE, K>(second, tables) };
+            for k in 0..K {
+                sum = math.add_products(sum, first[k], second[k]);
+            }
+        }
         sink.end(math, out as usize, math.finish(sum));
     }
 }
 
+/// A term's factors in each pair of tables.
+///
 /// # Safety
 ///
 /// As for [`sum_group`].
 #[inline(always)]
-unsafe fn add_terms<M: Arithmetic, const SCALE: u16, const K: usize>(
+unsafe fn look_up<'a, M: Arithmetic, const SCALE: u16, const K: usize>(
+    word: u32,
+    tables: [[&'a [M::Value]; 2]; K],
+) -> [Factors<'a, M>; K] {
+    let [i, j] = unpack(word).map(|scaled| scaled * (size_of::<M::Value>() / usize::from(SCALE)));
+    // SAFETY: the caller's promise.
+    tables.map(|[a, b]| unsafe { [&*a.as_ptr().byte_add(i), &*b.as_ptr().byte_add(j)] })
+}
+
+#[inline(always)]
+fn start_from<M: Arithmetic>(math: M, start: Option<&M::Value>) -> M::Sum {
+    match start {
+        Some(value) => math.start(value),
+        None => math.zero(),
+    }
+}
+
+/// A sum that begins with `K` products.
+#[inline(always)]
+fn start_with<M: Arithmetic, const K: usize>(
     math: M,
-    mut sum: M::Sum,
-    factors: &[u32],
-    tables: [[&[M::Value]; 2]; K],
-    sink: &mut impl Sink<M>,
+    start: Option<&M::Value>,
+    products: [Factors<'_, M>; K],
 ) -> M::Sum {
-    for &word in factors {
-        sink.enter_term();
-        let [i, j] = unpack(word).map(|scaled| scaled * (size_of::<M::Value>() / usize::from(SCALE)));
-        for [a, b] in tables {
-            // SAFETY: the caller's promise.
-            sum = unsafe { math.add_product(sum, &*a.as_ptr().byte_add(i), &*b.as_ptr().byte_add(j)) };
-        }
+    const { assert!(!matches!(M::MOST_TERMS, Some(most) if most < 2 * K)) };
+    let (odd, pairs) = products.as_rchunks::<2>();
+    let mut sum = match (start, odd.first()) {
+        (Some(value), Some(&factors)) => math.start_with(value, factors),
+        (None, Some(&[a, b])) => math.add_product(math.zero(), a, b),
+        (_, None) => start_from(math, start),
+    };
+    for &[first, second] in pairs {
+        sum = math.add_products(sum, first, second);
     }
     sum
 }

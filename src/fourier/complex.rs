@@ -66,8 +66,6 @@ impl Arithmetic for pulp::Scalar {
     type Value = Complex;
     type Sum = Complex;
 
-    const MOST_TERMS: usize = usize::MAX;
-
     #[inline(always)]
     fn vectorize<R>(self, kernel: impl FnOnce() -> R) -> R {
         kernel()
@@ -115,8 +113,6 @@ macro_rules! vector_arithmetic {
             type Value = Complex;
             /// a.re·b.re, a.re·b.im, a.im·b.re, a.im·b.im: kept apart, so that none waits for another.
             type Sum = [[<$token as Simd>::f64s; $parts]; 4];
-
-            const MOST_TERMS: usize = usize::MAX;
 
             #[inline(always)]
             fn vectorize<R>(self, kernel: impl FnOnce() -> R) -> R {

@@ -16,7 +16,7 @@
 
 use super::Prime;
 use super::vectors::Vectors;
-use crate::characters::{Arithmetic, Value};
+use crate::characters::{Arithmetic, Factors, Value};
 use bytemuck::{Pod, Zeroable, cast_ref};
 
 pub const LANES: usize = 64;
@@ -46,6 +46,8 @@ pub struct Constants {
     inverse: i16,
     /// 2²⁸/p, rounded
     reciprocal: i16,
+    /// 1/2¹⁶ mod p
+    over_one: u32,
 }
 
 impl Constants {
@@ -53,14 +55,15 @@ impl Constants {
         let p = prime.get();
         let inverse = (1..=u16::MAX).find(|inverse| inverse.wrapping_mul(p as u16) == 1).expect("p is odd");
         let reciprocal = i16::try_from(((1 << 28) + p / 2) / p).expect("p is above 2¹³");
-        let constants = Constants { prime, inverse: inverse as i16, reciprocal };
+        let over_one = prime.inverse(prime.residue(1 << 16));
+        let constants = Constants { prime, inverse: inverse as i16, reciprocal, over_one };
 
         let any_value = 1 << 15;
         let settled = constants.largest_settled();
         let start = any_value * i64::from(constants.encode(1)).abs();
         let limit = (1 << 16) * (any_value - 1) - any_value * i64::from(p);
         assert!(start + MOST_TERMS as i64 * settled * settled <= limit, "a run could overflow");
-        assert!(start + MOST_PARTS as i64 * any_value * settled <= limit, "a tally could overflow");
+        assert!(2 * MOST_PARTS as i64 * any_value * settled <= i32::MAX.into(), "a tally could overflow");
         constants
     }
 
@@ -81,7 +84,7 @@ impl Constants {
 
     /// The residue that a value, or a plain sum of values, stands for.
     pub fn decode(&self, held: i64) -> u32 {
-        self.prime.multiply(self.prime.residue(held), self.prime.inverse(self.prime.residue(1 << 16)))
+        self.prime.multiply(self.prime.residue(held), self.over_one)
     }
 }
 
@@ -130,7 +133,7 @@ impl<V: Vectors, const PARTS: usize> Arithmetic for Montgomery<V, PARTS> {
     type Value = Residues;
     type Sum = [V::Wide; PARTS];
 
-    const MOST_TERMS: usize = MOST_TERMS;
+    const MOST_TERMS: Option<usize> = Some(MOST_TERMS);
 
     #[inline(always)]
     fn vectorize<R>(self, kernel: impl FnOnce() -> R) -> R {
@@ -160,6 +163,32 @@ impl<V: Vectors, const PARTS: usize> Arithmetic for Montgomery<V, PARTS> {
     }
 
     #[inline(always)]
+    fn add_products(
+        self,
+        mut sum: Self::Sum,
+        [a, b]: Factors<'_, Self>,
+        [c, d]: Factors<'_, Self>,
+    ) -> Self::Sum {
+        for (part, sum) in sum.iter_mut().enumerate() {
+            let first = [Self::parts(a)[part], Self::parts(b)[part]];
+            let second = [Self::parts(c)[part], Self::parts(d)[part]];
+            *sum = self.vectors.multiply_add_two(*sum, first, second);
+        }
+        sum
+    }
+
+    #[inline(always)]
+    fn start_with(self, value: &Residues, [a, b]: Factors<'_, Self>) -> Self::Sum {
+        let mut sum = self.zero();
+        for (part, sum) in sum.iter_mut().enumerate() {
+            let first = [self.one, Self::parts(value)[part]];
+            let second = [Self::parts(a)[part], Self::parts(b)[part]];
+            *sum = self.vectors.multiply_add_two(*sum, first, second);
+        }
+        sum
+    }
+
+    #[inline(always)]
     fn finish(self, sum: Self::Sum) -> Residues {
         let mut parts = [V::Narrow::zeroed(); PARTS];
         for (part, sum) in parts.iter_mut().zip(sum) {
@@ -182,29 +211,33 @@ impl<V: Vectors, const PARTS: usize> Arithmetic for Montgomery<V, PARTS> {
     }
 }
 
-/// Sums of products over all lanes together.
-pub trait Tallying: Arithmetic<Value = Residues> {
-    type Tally: Pod;
+/// A plain sum of products over all lanes. A product is below 2²⁸, so 2³⁵ of them fit.
+#[derive(Clone, Copy, Default)]
+pub struct Tally([i64; LANES / 4]);
 
-    /// Adds every lane's a·b, for any `a` and a settled `b`.
-    fn add_lanes(self, tally: Self::Tally, a: &Residues, b: &Residues) -> Self::Tally;
-
-    /// For [`Constants::decode`].
-    fn total(tally: Self::Tally) -> i64 {
-        bytemuck::cast_slice::<_, i16>(&[tally]).iter().copied().map(i64::from).sum()
+impl Tally {
+    pub fn residue(&self, constants: &Constants) -> u32 {
+        // Both factors were held times 2¹⁶.
+        let total = self.0.iter().map(|&sum| i64::from(constants.decode(sum))).sum();
+        constants.decode(total)
     }
 }
 
-impl<V: Vectors, const PARTS: usize> Tallying for Montgomery<V, PARTS> {
-    type Tally = V::Narrow;
+pub trait Tallying: Arithmetic<Value = Residues> {
+    /// Adds every lane's a·b, for any `a` and a settled `b`.
+    fn add_lanes(self, tally: &mut Tally, a: &Residues, b: &Residues);
+}
 
+impl<V: Vectors, const PARTS: usize> Tallying for Montgomery<V, PARTS> {
     #[inline(always)]
-    fn add_lanes(self, tally: V::Narrow, a: &Residues, b: &Residues) -> V::Narrow {
-        let mut sum = self.vectors.multiply_add(Zeroable::zeroed(), self.one, tally);
+    fn add_lanes(self, tally: &mut Tally, a: &Residues, b: &Residues) {
+        let mut sums = Zeroable::zeroed();
         for (&a, &b) in Self::parts(a).iter().zip(Self::parts(b)) {
-            sum = self.vectors.multiply_add(sum, a, b);
+            sums = self.vectors.add_neighbours(sums, a, b);
         }
-        self.reduce(sum)
+        for (total, &sum) in tally.0.iter_mut().zip(bytemuck::cast_slice::<_, i32>(&[sums])) {
+            *total += i64::from(sum);
+        }
     }
 }
 
@@ -258,7 +291,10 @@ mod tests {
             let (a, b) = (lanes(|lane| sign(lane, 0) * largest), lanes(|lane| sign(lane, 1) * largest));
             let start = lanes(extreme);
             let sum = with_arithmetic!(kernel, &constants, |math| {
-                math.finish((0..MOST_TERMS).fold(math.start(&start), |sum, _| math.add_product(sum, &a, &b)))
+                let first = math.start_with(&start, [&a, &b]);
+                let most =
+                    (1..MOST_TERMS / 2).fold(first, |sum, _| math.add_products(sum, [&a, &b], [&a, &b]));
+                math.finish(math.add_product(most, &a, &b))
             });
             let plain = |value: &Residues, lane: usize| i64::from(constants.decode(value.0[lane].into()));
             for lane in 0..LANES {
@@ -295,16 +331,15 @@ mod tests {
 
     #[test]
     fn tallies_of_the_largest_values_are_right() {
-        fn tally<M: Tallying>(math: M, a: &Residues, b: &Residues) -> i64 {
-            M::total((0..1000).fold(Zeroable::zeroed(), |tally, _| math.add_lanes(tally, a, b)))
-        }
         on_every_kernel_and_prime(|kernel, prime, constants| {
             let largest = constants.largest_settled();
             for (a, b) in [(-32768, largest), (-32768, -largest), (32767, largest)] {
-                let found =
-                    with_arithmetic!(kernel, &constants, |math| tally(math, &lanes(|_| a), &lanes(|_| b)));
+                let mut tally = Tally::default();
+                with_arithmetic!(kernel, &constants, |math| {
+                    (0..1000).for_each(|_| math.add_lanes(&mut tally, &lanes(|_| a), &lanes(|_| b)));
+                });
                 let product = i64::from(constants.decode(a)) * i64::from(constants.decode(b));
-                assert_eq!(constants.decode(found), prime.residue(1000 * LANES as i64 * product));
+                assert_eq!(tally.residue(&constants), prime.residue(1000 * LANES as i64 * product));
             }
         });
     }

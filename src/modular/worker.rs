@@ -1,6 +1,6 @@
 //! Runs batches through a plan, on every thread of the current rayon pool.
 
-use super::montgomery::{Constants, Residues, Tallying};
+use super::montgomery::{Constants, Residues, Tally, Tallying};
 use super::vectors::{Kernel, with_arithmetic};
 use super::{Partitions, Plan, Prime};
 use crate::characters::sweep::Meeting;
@@ -35,7 +35,7 @@ struct Buffers {
 struct Thread {
     /// A block of upper halves.
     upper: HugeVec<Residues>,
-    /// The plain sum of what its blocks came to.
+    /// The plain sum of its blocks' residues.
     total: i64,
 }
 
@@ -94,9 +94,9 @@ impl<'a> Worker<'a> {
             let total = with_arithmetic!(self.kernel, constants, |math| {
                 let weights = weights[light_rows].fill(math, orbits);
                 scale_first_rows(math, &partitions.rows, &scale, weights);
-                self.buffers.sum(math, partitions, weights)
+                self.buffers.sum(math, constants, partitions, weights)
             });
-            constants.decode(total)
+            prime.residue(total)
         };
         Ok((0..plan.group.order.n()).map(part).collect())
     }
@@ -115,24 +115,28 @@ fn scale_first_rows(math: impl Tallying, rows: &[Set], scale: &Residues, weights
 
 impl Buffers {
     /// The sum over the partitions, and over the lanes, of the product of the rows' weights.
-    fn sum<M: Tallying>(&mut self, math: M, partitions: &Partitions, weights: &[Residues]) -> i64 {
+    fn sum<M: Tallying>(
+        &mut self,
+        math: M,
+        constants: &Constants,
+        partitions: &Partitions,
+        weights: &[Residues],
+    ) -> i64 {
         let tables = partitions.sweep.tables(math, weights, &mut self.two_rows);
         in_order(&mut self.threads, partitions.sweep.scheduled(), |thread, (_, blocks)| {
             let upper = &mut thread.upper[..blocks.upper.sets];
             blocks.upper.sum(math, tables.upper, upper);
-            let mut tally = Tally::<M>(Zeroable::zeroed());
+            let mut tally = Tally::default();
             blocks.lower.meet(math, tables.lower, upper, &mut tally);
-            thread.total += M::total(tally.0);
+            thread.total += i64::from(tally.residue(constants));
         });
         self.threads.iter_mut().map(|thread| std::mem::take(&mut thread.total)).sum()
     }
 }
 
-struct Tally<M: Tallying>(M::Tally);
-
-impl<M: Tallying> Meeting<M> for Tally<M> {
+impl<M: Tallying> Meeting<M> for Tally {
     #[inline(always)]
     fn add(&mut self, math: M, others: &Residues, weight: &Residues) {
-        self.0 = math.add_lanes(self.0, others, weight);
+        math.add_lanes(self, others, weight);
     }
 }

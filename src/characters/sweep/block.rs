@@ -78,12 +78,12 @@ impl<M: Arithmetic, const K: usize> Sink<M> for AddAndPrefetch<'_, '_, M::Value,
     }
 
     #[inline(always)]
-    fn begin(&mut self, math: M, out: usize) -> M::Sum {
+    fn begin(&mut self, out: usize) -> Option<&M::Value> {
         for line in 0..Self::LINES {
             prefetch(self.address.wrapping_add(line * LINE));
         }
         self.address = self.address.wrapping_add(self.stride);
-        math.start(&self.out[out])
+        Some(&self.out[out])
     }
 
     #[inline(always)]

@@ -56,12 +56,13 @@ impl<M: Arithmetic, T: Meeting<M>> Sink<M> for MeetAndPrefetch<'_, '_, M::Value,
     fn enter_group(&mut self, runs: usize, length: usize) {
         let stretch = self.ahead.take(runs * length * LINE);
         self.address = if stretch.is_empty() { self.weights.as_ptr().cast() } else { stretch.as_ptr() };
-        self.stride = (stretch.len() as u32 / (runs * length) as u32) as usize;
+        self.stride = if stretch.is_empty() { 0 } else { 2 * LINE };
     }
 
     #[inline(always)]
-    fn enter_term(&mut self) {
+    fn enter_pair(&mut self) {
         prefetch(self.address);
+        prefetch(self.address.wrapping_add(LINE));
         self.address = self.address.wrapping_add(self.stride);
     }
 

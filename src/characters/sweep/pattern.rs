@@ -5,7 +5,7 @@ use crate::characters::Term;
 use crate::characters::runs::SmallRuns;
 
 /// Runs are sorted by length among this many neighbours, which share rests in L1.
-const WINDOW: u16 = 128;
+const WINDOW: u16 = 64;
 
 /// What a pattern's runs add up.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

@@ -138,11 +138,11 @@ struct AddUpper<'a> {
 
 impl<M: ComplexArithmetic> Sink<M> for AddUpper<'_> {
     #[inline(always)]
-    fn begin(&mut self, math: M, out: usize) -> M::Sum {
+    fn begin(&mut self, out: usize) -> Option<&Complex> {
         if let Some(&later) = self.later.next() {
             self.uppers[later as usize].prefetch();
         }
-        math.start(&self.uppers[out])
+        Some(&self.uppers[out])
     }
 
     #[inline(always)]
@@ -161,12 +161,12 @@ struct MeetUpper<'a> {
 
 impl<M: ComplexArithmetic> Sink<M> for MeetUpper<'_> {
     #[inline(always)]
-    fn begin(&mut self, math: M, _: usize) -> M::Sum {
+    fn begin(&mut self, _: usize) -> Option<&Complex> {
         if let Some(&later) = self.later.next() {
             self.uppers[later as usize].prefetch();
             prefetch(&self.shares[later as usize]);
         }
-        math.zero()
+        None
     }
 
     #[inline(always)]

@@ -1,8 +1,10 @@
 //! The few operations on vectors of 16-bit numbers that the arithmetic is built from, on each instruction set.
 
-mod portable;
 #[cfg(target_arch = "x86_64")]
-mod x86;
+pub mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod portable;
 
 pub use portable::Portable;
 
@@ -31,6 +33,20 @@ pub trait Vectors: Copy + Send + Sync {
 
     fn multiply_add(self, sum: Self::Wide, a: Self::Narrow, b: Self::Narrow) -> Self::Wide;
 
+    /// sum + a·b + c·d
+    #[inline(always)]
+    fn multiply_add_two(
+        self,
+        sum: Self::Wide,
+        [a, b]: [Self::Narrow; 2],
+        [c, d]: [Self::Narrow; 2],
+    ) -> Self::Wide {
+        self.multiply_add(self.multiply_add(sum, a, b), c, d)
+    }
+
+    /// Adds the products of two lanes to each of half as many 32-bit sums, which are held in `sums`.
+    fn add_neighbours(self, sums: Self::Narrow, a: Self::Narrow, b: Self::Narrow) -> Self::Narrow;
+
     /// Each sum's low and high 16 bits.
     fn halves(self, sum: Self::Wide) -> (Self::Narrow, Self::Narrow);
 }
@@ -39,11 +55,11 @@ pub trait Vectors: Copy + Send + Sync {
 #[derive(Clone, Copy, Debug)]
 pub enum Kernel {
     #[cfg(target_arch = "x86_64")]
-    Vnni(x86::Vnni),
+    Vnni(avx512::Vnni),
     #[cfg(target_arch = "x86_64")]
     Avx512(pulp::x86::V4),
     #[cfg(target_arch = "x86_64")]
-    Avx2(pulp::x86::V3),
+    Avx2(avx2::Avx2),
     Portable,
 }
 
@@ -52,9 +68,9 @@ impl Kernel {
     pub fn best(simd: Simd) -> Kernel {
         match simd {
             #[cfg(target_arch = "x86_64")]
-            Simd::Avx512(token) => x86::Vnni::try_new(token).map_or(Kernel::Avx512(token), Kernel::Vnni),
+            Simd::Avx512(token) => avx512::Vnni::try_new(token).map_or(Kernel::Avx512(token), Kernel::Vnni),
             #[cfg(target_arch = "x86_64")]
-            Simd::Avx2(token) => Kernel::Avx2(token),
+            Simd::Avx2(token) => Kernel::Avx2(avx2::Avx2::new(token)),
             Simd::Scalar => Kernel::Portable,
         }
     }

@@ -55,6 +55,15 @@ impl Vectors for Portable {
     }
 
     #[inline(always)]
+    fn add_neighbours(self, sums: Narrow, a: Narrow, b: Narrow) -> Narrow {
+        let mut sums: [i32; WIDTH / 2] = bytemuck::cast(sums);
+        for (lane, product) in self.multiply_add([0; WIDTH], a, b).into_iter().enumerate() {
+            sums[lane % (WIDTH / 2)] = sums[lane % (WIDTH / 2)].wrapping_add(product);
+        }
+        bytemuck::cast(sums)
+    }
+
+    #[inline(always)]
     fn halves(self, sum: Self::Wide) -> (Narrow, Narrow) {
         let mut low = [0; WIDTH];
         let mut high = [0; WIDTH];

@@ -1,66 +1,15 @@
-//! AVX2, AVX-512, and AVX-512 with VNNI.
+//! AVX-512, with and without VNNI.
 //!
 //! `vpmaddwd` and `vpdpwssd` add the products of neighbouring lanes together. So one sum takes both lanes of
 //! each pair, another takes the even lane alone, and their difference is the odd lane's sum. The sum of both
 //! may wrap, which the difference undoes; the saturating `vpdpwssds` would be wrong here.
 
 use super::Vectors;
-use pulp::x86::{V3, V4};
-use std::arch::x86_64::{__m256i, __m512i, _mm512_dpwssd_epi32};
+use pulp::x86::V4;
+use std::arch::x86_64::{__m512i, _mm512_dpwssd_epi32};
 
 /// The even lane of each 32-bit pair.
 const EVEN: i32 = 0xFFFF;
-
-impl Vectors for V3 {
-    type Narrow = __m256i;
-    /// Of both lanes, and of the even one.
-    type Wide = [__m256i; 2];
-
-    #[inline(always)]
-    fn vectorize<R>(self, kernel: impl FnOnce() -> R) -> R {
-        V3::vectorize(self, kernel)
-    }
-
-    #[inline(always)]
-    fn subtract(self, a: __m256i, b: __m256i) -> __m256i {
-        self.avx2._mm256_sub_epi16(a, b)
-    }
-
-    #[inline(always)]
-    fn multiply_low(self, a: __m256i, b: __m256i) -> __m256i {
-        self.avx2._mm256_mullo_epi16(a, b)
-    }
-
-    #[inline(always)]
-    fn multiply_high(self, a: __m256i, b: __m256i) -> __m256i {
-        self.avx2._mm256_mulhi_epi16(a, b)
-    }
-
-    #[inline(always)]
-    fn multiply_rounded(self, a: __m256i, b: __m256i) -> __m256i {
-        self.avx2._mm256_mulhrs_epi16(a, b)
-    }
-
-    #[inline(always)]
-    fn multiply_add(self, [both, even]: Self::Wide, a: __m256i, b: __m256i) -> Self::Wide {
-        let avx2 = self.avx2;
-        let even_of_a = avx2._mm256_and_si256(a, self.avx._mm256_set1_epi32(EVEN));
-        [
-            avx2._mm256_add_epi32(both, avx2._mm256_madd_epi16(a, b)),
-            avx2._mm256_add_epi32(even, avx2._mm256_madd_epi16(even_of_a, b)),
-        ]
-    }
-
-    #[inline(always)]
-    fn halves(self, [both, even]: Self::Wide) -> (__m256i, __m256i) {
-        const ODD_LANES: i32 = 0b1010_1010;
-        let avx2 = self.avx2;
-        let odd = avx2._mm256_sub_epi32(both, even);
-        let low = avx2._mm256_blend_epi16::<ODD_LANES>(even, avx2._mm256_slli_epi32::<16>(odd));
-        let high = avx2._mm256_blend_epi16::<ODD_LANES>(avx2._mm256_srli_epi32::<16>(even), odd);
-        (low, high)
-    }
-}
 
 /// AVX-512, with one way or another to add the products of pairs of lanes.
 pub trait Avx512: Copy + Send + Sync {
@@ -154,6 +103,11 @@ impl<T: Avx512> Vectors for T {
         let avx512f = self.token().avx512f;
         let even_of_a = avx512f._mm512_and_si512(a, avx512f._mm512_set1_epi32(EVEN));
         [self.add_pairs(both, a, b), self.add_pairs(even, even_of_a, b)]
+    }
+
+    #[inline(always)]
+    fn add_neighbours(self, sums: __m512i, a: __m512i, b: __m512i) -> __m512i {
+        self.add_pairs(sums, a, b)
     }
 
     #[inline(always)]
