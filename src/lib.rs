@@ -6,6 +6,7 @@
 mod characters;
 mod cli;
 mod estimate;
+mod files;
 mod fourier;
 mod hash;
 mod modular;
@@ -15,8 +16,10 @@ mod run;
 mod sets;
 mod simd;
 mod square;
+mod system;
 #[cfg(test)]
 mod testing;
 mod text;
+mod threads;
 
 pub use cli::main;

@@ -1,5 +1,6 @@
 //! The ways in which a command ends.
 
+use crate::system::signals::Stop;
 use std::fmt::{self, Display};
 
 /// How a command that ran ended.
@@ -8,7 +9,9 @@ pub enum Exit {
     Done,
     Failed,
     TimeLimit,
-    Signal(u8),
+    Signal(Stop),
+    /// The reader of the output went away before the outcome was known.
+    ReaderGone,
 }
 
 impl Exit {
@@ -21,7 +24,9 @@ impl Exit {
             Exit::Done => 0,
             Exit::Failed => 1,
             Exit::TimeLimit => 75,
-            Exit::Signal(signal) => 128 + signal,
+            Exit::Signal(stop) => stop.exit_code(),
+            // As a shell reports SIGPIPE.
+            Exit::ReaderGone => 141,
         }
     }
 }

@@ -9,36 +9,49 @@ mod report;
 mod running;
 mod terminal;
 
-use anyhow::{Context, Result};
+use crate::system::{memory, signals};
+use crate::threads::Recruits;
+use anyhow::Result;
 use clap::Parser;
 use commands::Cli;
 use exit::{Exit, Usage};
 use std::process::ExitCode;
-use terminal::{Ui, is_closed_pipe, survive_file_size_limit};
+use terminal::{Ui, escaped};
 
 /// Runs the `semimagic` command on the process's arguments.
 ///
 /// It takes over the process's signal handlers and may leave threads running, so the process should
 /// exit with the code that it returns.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| with_arguments_escaped(error).exit());
     let ui = Ui { json: cli.common.json, quiet: cli.common.quiet };
-    ExitCode::from(match run(cli, ui) {
+    let code = match run(cli, ui) {
         Ok(exit) => exit.code(),
-        Err(error) if is_closed_pipe(&error) => 0,
         Err(error) => {
             ui.error(format_args!("{error:#}"));
             if error.is::<Usage>() { 2 } else { 1 }
         }
-    })
+    };
+    if let Some(stop) = signals::requested() {
+        stop.pass_on();
+    }
+    ExitCode::from(code)
+}
+
+/// Clap's errors quote arguments as they are, escape codes and all.
+fn with_arguments_escaped(error: clap::Error) -> clap::Error {
+    let given: Vec<String> = std::env::args_os().map(|arg| arg.to_string_lossy().into_owned()).collect();
+    let shown: Vec<String> = given.iter().map(|arg| escaped(arg).into_owned()).collect();
+    if shown == given {
+        return error;
+    }
+    Cli::try_parse_from(shown).err().unwrap_or_else(|| clap::Error::new(error.kind()))
 }
 
 fn run(cli: Cli, ui: Ui) -> Result<Exit> {
     let machine = cli.common.machine()?;
-    survive_file_size_limit();
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(machine.threads)
-        .build_global()
-        .context("cannot start the threads")?;
+    signals::survive_file_size_limit();
+    memory::spare_address_space();
+    Recruits::up_to(machine.busy_cores())?.into_global_pool()?;
     cli.command.run(machine, ui)
 }

@@ -9,6 +9,9 @@ use std::time::{Duration, Instant};
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_semimagic");
 
+/// Half a minute of work in short steps.
+pub const SLOW: &str = "count --order 5 --engine hash --threads 1 --state s";
+
 pub struct Folder(tempfile::TempDir);
 
 pub struct Ran {
@@ -79,10 +82,12 @@ impl Folder {
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(&self.0).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        // SAFETY: `signal` may be called between fork and exec. It undoes a `nohup` around the tests.
+        // SAFETY: `signal` may be called between fork and exec. It undoes a `nohup` or `&` around the tests.
         unsafe {
             command.pre_exec(|| {
-                libc::signal(libc::SIGHUP, libc::SIG_DFL);
+                for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT] {
+                    libc::signal(signal, libc::SIG_DFL);
+                }
                 Ok(())
             })
         };
@@ -125,11 +130,7 @@ pub fn finish(child: Child) -> Ran {
 
 pub fn signal(child: &Child, name: &str) {
     assert!(
-        Command::new("sh")
-            .args(["-c", &format!("kill -s {name} {}", child.id())])
-            .status()
-            .unwrap()
-            .success()
+        Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap().success()
     );
 }
 

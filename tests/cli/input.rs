@@ -20,6 +20,8 @@ fn bad_arguments_are_named_with_the_valid_range() {
         ("count --shard 0/2 --per-class x", "needs a whole run"),
         ("count --state x --per-class ./x", "different files"),
         ("count --time-limit soon", "such as 90s"),
+        ("count --checkpoint-every 18446744073709551615s1000ms", "too long"),
+        ("count --ids 2,000-3,000", "'2,000' looks like one number with grouped digits"),
         ("class --order 3 --set 1,5,5", "5 is repeated"),
         ("class --order 3 --set 1,5", "has 2 numbers, but a class of order 3 has 3"),
         ("class --order 3 --set 1,5,8", "sum is 14, but a class of order 3 has sum 15"),
@@ -34,6 +36,34 @@ fn bad_arguments_are_named_with_the_valid_range() {
         assert_eq!(folder.run(args).exits(2).says(cause).out, "");
     }
     assert!(folder.files().is_empty());
+}
+
+#[test]
+fn padded_numbers_work_and_months_are_warned_of() {
+    let folder = Folder::new();
+    assert_eq!(folder.json("count --order 4 --jobs 90 --job 007,008")["classes"], 2);
+    assert_eq!(folder.run("class --order 4 --id 3,07-9 --json").exits(0).lines().len(), 4);
+    folder.run("count --order 3 --checkpoint-every 5M -q").exits(0).says("warning: 5M means months");
+}
+
+#[test]
+fn escape_codes_never_reach_the_terminal() {
+    let folder = Folder::new();
+    let name = "a\x1b[31m\u{9b}b";
+    for args in [
+        "count --order 3 --state",
+        "status",
+        "status --json",
+        "verify",
+        "square",
+        "class --id",
+        "count --order",
+        "",
+    ] {
+        let ran = folder.run(&format!("{args} {name}")).says("a\\u001b[31m\\u009bb");
+        assert!(!(ran.out + &ran.err).contains(['\x1b', '\u{9b}']), "{args}");
+    }
+    assert_eq!(folder.json(&format!("status {name}"))["file"], name);
 }
 
 #[test]

@@ -11,7 +11,6 @@ use crate::sets::{Classes, Half, Order, Set, numbers, partitions, set_of};
 use crate::text::excerpt;
 use anyhow::{Context, Result, ensure};
 use serde_json::json;
-use std::time::Instant;
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("class").required(true))]
@@ -60,15 +59,14 @@ fn parse_set(text: &str, order: Order) -> Result<Set> {
 }
 
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
-    let start = Instant::now();
     let signals = Signals::catch()?;
     let selection = args.selection().map_err(usage)?;
     let engine = args.engine.named().unwrap_or_else(|| Engine::cheaper_for(&selection));
     if engine.rules().is_long(&selection) {
         ui.note("This will take a while, and saves nothing; `count --ids LIST --per-class FILE` can resume.");
     }
-    let watch = Watch { ui, machine, signals: &signals, start, limit: Limit::None, saver: None };
-    let Watched { state, exit, .. } = watch.run(State::new(selection, engine, Shard::WHOLE))?;
+    let watch = Watch { ui, machine, signals: &signals, limit: Limit::None };
+    let Watched { state, exit, .. } = watch.run(State::new(selection, engine, Shard::WHOLE), None)?;
     let counts: Vec<(u32, u64)> = match exit {
         Exit::Done => report::exact_counts(&state, machine, ui)?.iter().collect(),
         _ => engine.class_rules()?.known_counts(&state),
@@ -79,7 +77,9 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
             return Ok(Exit::Signal(signal));
         }
         let published = published::class(args.order, id);
-        print_class(&state, id, count, published, state.seconds / counts.len() as f64, ui)?;
+        if !ui.reader_has_gone() {
+            print_class(&state, id, count, published, state.seconds / counts.len() as f64, ui)?;
+        }
         if let Some(theirs) = published.filter(|&theirs| theirs != count) {
             ui.error(format!("mismatch: class {id} is {count}, published as {theirs}"));
             mismatch = true;

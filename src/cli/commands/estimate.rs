@@ -2,17 +2,18 @@
 
 use crate::cli::exit::{Exit, usage};
 use crate::cli::options::values;
-use crate::cli::terminal::{Progress, Signals, Ui, human};
+use crate::cli::terminal::{Progress, Signals, Stopwatch, Ui, human};
 use crate::estimate::{Estimator, Moments};
 use crate::published;
 use crate::run::Machine;
 use crate::sets::Order;
-use anyhow::{Context, Result};
+use crate::threads::start_up_to;
+use anyhow::Result;
 use serde_json::json;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, mpsc};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 const DEFAULT_TIME: Duration = Duration::from_secs(10);
 /// A range needs two samples, so a time limit waits for them.
@@ -41,7 +42,7 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
             "the estimate is for order 6 only; `semimagic count` gives smaller orders exactly",
         ));
     }
-    let start = Instant::now();
+    let mut stopwatch = Stopwatch::start();
     let signals = Signals::catch()?;
     // Small enough for every JSON reader to keep exactly.
     let seed = args.seed.unwrap_or_else(|| rand::random::<u32>().into());
@@ -59,15 +60,15 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
         while let Some(squares) = early.remove(&moments.samples()) {
             moments.add(squares);
         }
-        let timed_out =
-            args.samples.is_none() && start.elapsed() >= time && moments.samples() >= LEAST_TIMED_SAMPLES;
+        let elapsed = stopwatch.look();
+        let timed_out = args.samples.is_none() && elapsed >= time && moments.samples() >= LEAST_TIMED_SAMPLES;
         if let Some(signal) = signals.received() {
             break Exit::Signal(signal);
         } else if timed_out || moments.samples() == wanted {
             break Exit::Done;
         }
         progress.update(|| {
-            let by_time = start.elapsed().as_secs_f64() / time.as_secs_f64();
+            let by_time = elapsed.as_secs_f64() / time.as_secs_f64();
             let fraction =
                 args.samples.map_or(by_time.min(1.0), |wanted| moments.samples() as f64 / wanted as f64);
             let (estimate, three_sigma) = estimator.result(&moments);
@@ -82,7 +83,7 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
         });
     };
     drop(progress);
-    print(&estimator, &moments, seed, start.elapsed().as_secs_f64(), ui)?;
+    print(&estimator, &moments, seed, stopwatch.look().as_secs_f64(), ui)?;
     Ok(exit)
 }
 
@@ -95,7 +96,7 @@ fn start_sampling(
 ) -> Result<mpsc::Receiver<(u64, u64)>> {
     let (sender, receiver) = mpsc::channel();
     let next = Arc::new(AtomicU64::new(0));
-    for _ in 0..machine.threads {
+    start_up_to(machine.threads, || {
         let estimator = estimator.clone();
         let sender = sender.clone();
         let next = next.clone();
@@ -104,8 +105,8 @@ fn start_sampling(
         let sample = move || {
             numbers.map(|number| (number, estimator.sample(seed, number))).try_for_each(|s| sender.send(s))
         };
-        std::thread::Builder::new().spawn(sample).context("cannot start the threads")?;
-    }
+        std::thread::Builder::new().spawn(sample).map(drop)
+    })?;
     Ok(receiver)
 }
 

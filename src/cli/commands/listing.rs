@@ -54,6 +54,9 @@ fn list(sets: impl Iterator<Item = Set>, ui: Ui) -> Result<Exit> {
         if text.len() >= 1 << 16 {
             ui.write(&text)?;
             text.clear();
+            if ui.reader_has_gone() {
+                break;
+            }
         }
     }
     ui.write(&text)?;

@@ -4,11 +4,11 @@ use crate::cli::exit::{Exit, usage};
 use crate::cli::options::values;
 use crate::cli::report;
 use crate::cli::running::Saver;
-use crate::cli::terminal::{Ui, is_closed_pipe};
+use crate::cli::terminal::{Signals, Ui};
 use crate::run::merge::{Merged, merge};
 use crate::run::{Machine, State, Yield};
-use anyhow::Result;
-use std::path::PathBuf;
+use anyhow::{Result, ensure};
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 #[derive(clap::Args)]
@@ -45,6 +45,7 @@ impl Args {
 }
 
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
+    Signals::end_cleanly()?;
     let per_class = report::destination("per-class", args.per_class.as_deref(), args.state.as_deref())?;
     let per_batch = report::destination("per-batch", args.per_batch.as_deref(), args.state.as_deref())?;
     let table = per_class.or(per_batch);
@@ -67,16 +68,21 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     }
     let exit = report::print(state, table.as_ref(), None, machine, ui);
     // Only a run that has passed its checks may stand in for its shards.
-    let passed = exit.as_ref().map_or_else(is_closed_pipe, |&exit| exit == Exit::Done);
     match &args.state {
-        Some(path) if passed => {
-            Saver::new(ui, path.clone(), Duration::ZERO).save(state)?;
-            ui.note(format!("Saved the merged run to {}.", path.display()));
-        }
+        Some(path) if matches!(exit, Ok(Exit::Done)) => save(state, path, ui)?,
         Some(path) => ui.warn(format!("the merged run was not saved to {}; keep the shards", path.display())),
         None => {}
     }
     exit
+}
+
+fn save(state: &State, path: &Path, ui: Ui) -> Result<()> {
+    let mut saver = Saver::new(ui, path.into(), Duration::ZERO);
+    let loses_nothing = saver.open(state)?.is_none_or(|saved| state.has_steps_of(&saved));
+    ensure!(loses_nothing, "cannot save to {}: it has steps that the merged run has not", path.display());
+    saver.save(state)?;
+    ui.note(format!("Saved the merged run to {}.", path.display()));
+    Ok(())
 }
 
 fn what_is_left(Merged { state, missing, unfinished, shards }: &Merged) -> String {

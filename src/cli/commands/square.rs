@@ -9,6 +9,10 @@ use serde_json::{Value, json};
 use std::fs::File;
 use std::io::{IsTerminal, Read};
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+/// How long a stream is still checked once nobody reads the reports.
+const LONGEST_UNREAD: Duration = Duration::from_secs(3);
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -49,6 +53,7 @@ impl Facts {
 pub fn run(args: &Args, ui: Ui) -> Result<Exit> {
     let from_stdin = args.file.as_os_str() == "-";
     let name = if from_stdin { "standard input".to_string() } else { args.file.display().to_string() };
+    let is_stream = from_stdin || !args.file.is_file();
     let cannot_read = || format!("cannot read {name}");
     if from_stdin && std::io::stdin().is_terminal() {
         ui.note("Type or paste a square, then press Ctrl-D.");
@@ -60,7 +65,18 @@ pub fn run(args: &Args, ui: Ui) -> Result<Exit> {
     let mut reader = Reader::new(input).with_context(cannot_read)?;
     let mut squares = 0u64;
     let mut failed = false;
+    let mut unread_since = None;
     while let Some(read) = reader.next_square().with_context(cannot_read)? {
+        if ui.reader_has_gone() {
+            // Only the exit code is left to find. A stream may never end, so it is given a time.
+            let waited = unread_since.get_or_insert_with(Instant::now).elapsed();
+            if failed || !read.square.problems().is_empty() {
+                return Ok(Exit::Failed);
+            } else if is_stream && waited > LONGEST_UNREAD {
+                return Ok(Exit::ReaderGone);
+            }
+            continue;
+        }
         let square = &read.square;
         let line = read.line;
         if let Some(heading) = read.heading.filter(|&heading| heading != square.order() as i64) {

@@ -2,7 +2,7 @@
 
 use crate::cli::exit::Exit;
 use crate::cli::report;
-use crate::cli::terminal::{Ui, is_closed_pipe};
+use crate::cli::terminal::Ui;
 use crate::run::{Machine, read_state};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
@@ -23,7 +23,6 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     for path in &args.files {
         match show(path) {
             Ok(exit) => failed |= exit == Exit::Failed,
-            Err(error) if is_closed_pipe(&error) => break,
             Err(error) => {
                 ui.error(format_args!("{error:#}"));
                 failed = true;

@@ -1,6 +1,7 @@
 //! The options that several commands share, and the parsers of their values.
 
 mod common;
+mod duration;
 mod long_run;
 pub mod values;
 

@@ -4,7 +4,8 @@ use crate::run::{Engine, MOST_JOBS};
 use crate::sets::Order;
 use clap::ValueEnum;
 use std::ops::RangeInclusive;
-use std::time::Duration;
+
+pub use super::duration::duration;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum EngineChoice {
@@ -37,9 +38,4 @@ pub fn order(text: &str) -> Result<Order, &'static str> {
 
 pub fn jobs(text: &str) -> Result<u32, String> {
     within(1..=MOST_JOBS.into())(text).map(|jobs| jobs as u32)
-}
-
-pub fn duration(text: &str) -> Result<Duration, String> {
-    humantime::parse_duration(text)
-        .map_err(|error| format!("{error}; write a time such as 90s, 5m, 8h or 1d12h"))
 }

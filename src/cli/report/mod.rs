@@ -112,7 +112,7 @@ pub fn print(
         print_text(state, &findings, file, ui)
     };
     findings.errors.iter().for_each(|error| ui.error(error));
-    if findings.errors.is_empty() { printed.map(|()| Exit::Done) } else { Ok(Exit::Failed) }
+    printed.map(|()| Exit::unless(!findings.errors.is_empty()))
 }
 
 /// Counts can pass 2⁵³, which many JSON readers would round.

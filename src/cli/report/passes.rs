@@ -108,23 +108,17 @@ impl PassAnnouncer {
         PassAnnouncer { known: complete_passes(state).iter().map(|(_, pass)| pass.prime).collect() }
     }
 
-    /// The passes that are newly complete, each with its number.
-    pub fn news(&mut self, state: &State) -> Vec<(u32, Pass)> {
-        let mut passes = complete_passes(state);
-        passes.retain(|(_, pass)| !self.known.contains(&pass.prime));
-        self.known.extend(passes.iter().map(|(_, pass)| pass.prime));
-        passes
-    }
-
-    pub fn announce(news: &[(u32, Pass)], ui: Ui) {
-        for (number, pass) in news {
+    pub fn announce(&mut self, state: &State, ui: Ui) {
+        for (number, pass) in complete_passes(state) {
+            if self.known.contains(&pass.prime) {
+                continue;
+            }
+            self.known.push(pass.prime);
+            let standing = standing(&pass);
             if pass.contradicts_published() {
-                ui.warn(format!(
-                    "pass {number} is complete: {}; either figure may be the wrong one",
-                    standing(pass)
-                ));
+                ui.warn(format!("pass {number} is complete: {standing}; either figure may be the wrong one"));
             } else {
-                ui.note(format!("Pass {number} is complete: {}.", standing(pass)));
+                ui.note(format!("Pass {number} is complete: {standing}."));
             }
         }
     }

@@ -6,7 +6,7 @@ use crate::cli::terminal::{Signals, Ui, human};
 use crate::run::{Machine, Shard, State, Yield};
 use anyhow::{Context, Result};
 use serde_json::json;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 const TRIAL: Duration = Duration::from_secs(2);
 
@@ -14,9 +14,9 @@ pub fn run(state: State, machine: Machine, signals: &Signals, ui: Ui) -> Result<
     // A shard may have no steps to try.
     let shard = state.shard;
     let steps = state.steps();
-    let watch =
-        Watch { ui, machine, signals, start: Instant::now(), limit: Limit::Trial(TRIAL), saver: None };
-    let Watched { state: trial, exit, layout } = watch.run(State { shard: Shard::WHOLE, ..state })?;
+    let watch = Watch { ui, machine, signals, limit: Limit::Trial(TRIAL) };
+    let Watched { state: trial, exit, layout, cores_at_work } =
+        watch.run(State { shard: Shard::WHOLE, ..state }, None)?;
     if let Exit::Signal(_) = exit {
         return Ok(exit);
     }
@@ -39,7 +39,7 @@ pub fn run(state: State, machine: Machine, signals: &Signals, ui: Ui) -> Result<
         return Ok(Exit::Done);
     }
     let projected = |core_seconds: f64| {
-        let here = human::duration(core_seconds / layout.cores as f64);
+        let here = human::duration(core_seconds / cores_at_work.unwrap_or(1.0));
         let cores = human::counted(layout.cores as u64, "core", "cores");
         format!("{}; {here} on {cores} here", human::core_time(core_seconds))
     };

@@ -1,8 +1,9 @@
-//! When a count saves its state, and what it says about it.
+//! When a run saves its state, and what it says about it.
 
+use crate::cli::exit::Exit;
 use crate::cli::terminal::Ui;
-use crate::run::{State, Store};
-use anyhow::{Context, Result};
+use crate::run::{Shard, State, Store, TakenOver, save_aside};
+use anyhow::{Result, anyhow};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -29,10 +30,6 @@ impl Saver {
         &self.path
     }
 
-    pub fn is_open(&self) -> bool {
-        self.store.is_some()
-    }
-
     /// Locks the path, and returns what was saved of this run before.
     pub fn open(&mut self, run: &State) -> Result<Option<State>> {
         let opened = Store::open(&self.path, run)?;
@@ -46,16 +43,14 @@ impl Saver {
         steps_done > self.saved_steps && self.last_try.elapsed() >= wait
     }
 
-    /// Only damaged sums are an error; a save that fails is a warning.
+    /// An error only if the run should not go on. A save that may work later is a warning.
     pub fn checkpoint(&mut self, state: &State) -> Result<()> {
         state.check_sums()?;
-        let was_open = self.is_open();
-        let was_failing = self.failing;
+        let is_news = self.store.is_none() || self.failing;
         match self.write(state) {
-            Ok(()) if was_failing || !was_open => {
-                self.ui.note(format!("Saved the state to {}.", self.path.display()))
-            }
+            Ok(()) if is_news => self.ui.note(format!("Saved the state to {}.", self.path.display())),
             Ok(()) => {}
+            Err(error) if error.is::<TakenOver>() => return Err(error),
             Err(error) => self.ui.warn(format!("{error:#}; the count goes on, and will try again")),
         }
         Ok(())
@@ -66,6 +61,46 @@ impl Saver {
         self.write(state)
     }
 
+    /// After the last step of a sitting.
+    pub fn save_last(&mut self, state: &State, exit: Exit) -> Result<()> {
+        let needs_no_file = exit == Exit::Done || exit == Exit::Failed && state.done.len() == 0;
+        if needs_no_file && self.store.is_none() {
+            return Ok(());
+        }
+        state.check_sums()?;
+        if let Err(error) = self.write(state) {
+            // A whole run still has its result to show. For any other, the state is the result.
+            let has_result = state.is_complete() && state.shard == Shard::WHOLE;
+            return if has_result {
+                self.ui.warn(format!("{error:#}"));
+                Ok(())
+            } else {
+                Err(self.rescue(state, error))
+            };
+        }
+        let why = match exit {
+            Exit::Done => return Ok(()),
+            Exit::Failed | Exit::ReaderGone => "by an error",
+            Exit::TimeLimit => "at the time limit",
+            Exit::Signal(_) => "by a signal",
+        };
+        self.ui.note(format!(
+            "Stopped {why}. Saved to {}; run the same command to resume.",
+            self.path.display()
+        ));
+        Ok(())
+    }
+
+    /// Keeps a state elsewhere if another process has its place, and adds to the error what became of it.
+    fn rescue(&self, state: &State, error: anyhow::Error) -> anyhow::Error {
+        let place_is_taken = error.is::<TakenOver>() || self.store.is_none();
+        match place_is_taken.then(|| save_aside(&self.path, state)) {
+            Some(Ok(Some(aside))) => anyhow!("{error:#}. This process's own work is in {}", aside.display()),
+            Some(Ok(None)) => anyhow!("{error:#}. That file has every step that this process has"),
+            Some(Err(_)) | None => error.context("the work since the last save is lost"),
+        }
+    }
+
     fn write(&mut self, state: &State) -> Result<()> {
         let outcome = self.open_and_write(state);
         self.last_try = Instant::now();
@@ -74,11 +109,11 @@ impl Saver {
     }
 
     fn open_and_write(&mut self, state: &State) -> Result<()> {
-        if !self.is_open() && self.open(state)?.is_some_and(|saved| saved.done.len() > state.done.len()) {
+        // There was no state here when this run began.
+        if self.store.is_none() && self.open(state)?.is_some() {
             self.store = None;
-            anyhow::bail!("cannot save to {}: another process has got further there", self.path.display());
+            return Err(TakenOver(self.path.clone()).into());
         }
-        let store = self.store.as_ref().expect("it was opened above");
-        store.save(state).with_context(|| format!("cannot write the state file {}", self.path.display()))
+        self.store.as_mut().expect("it was opened above").save(state)
     }
 }

@@ -6,7 +6,7 @@ use crate::cli::options::LongRun;
 use crate::cli::report;
 use crate::cli::terminal::{Signals, Ui, human};
 use crate::run::tables::Destination;
-use crate::run::{Machine, Shard, State, Store};
+use crate::run::{Machine, State, Store};
 use anyhow::Result;
 use std::path::PathBuf;
 use std::time::Instant;
@@ -38,13 +38,13 @@ impl<'a> Sitting<'a> {
         let mut saver = Saver::new(ui, path, options.checkpoint_every);
         let mut state = if keeps_state { self.resume(fresh, &mut saver)? } else { fresh };
         let mut exit = Exit::Done;
-        if !state.is_finished() {
-            let limit = options.time_limit.map_or(Limit::None, Limit::Total);
-            let watch = Watch { ui, machine, signals: &self.signals, start, limit, saver: Some(&mut saver) };
-            let watched = watch.run(state)?;
+        if state.is_finished() {
+            drop(saver);
+        } else {
+            let limit = options.time_limit.map_or(Limit::None, |time| Limit::Total { start, time });
+            let watched = Watch { ui, machine, signals: &self.signals, limit }.run(state, Some(saver))?;
             state = watched.state;
             exit = watched.exit;
-            self.save_last(&state, exit, &mut saver)?;
         }
         match report::print(&state, table, None, machine, ui) {
             // The exit code tells a script what became of the run, even if nobody reads the report.
@@ -85,25 +85,5 @@ impl<'a> Sitting<'a> {
             self.ui.note(format!("Resuming from {name}: {done} of {steps} steps are done."));
         }
         Ok(state)
-    }
-
-    fn save_last(&self, state: &State, exit: Exit, saver: &mut Saver) -> Result<()> {
-        if exit == Exit::Done && !saver.is_open() {
-            return Ok(());
-        }
-        match saver.save(state) {
-            // A whole run still has its result to show. For any other, the state is the result.
-            Err(error) if state.is_complete() && state.shard == Shard::WHOLE => {
-                self.ui.warn(format!("{error:#}"));
-            }
-            Err(error) => return Err(error.context("the work since the last save is lost")),
-            Ok(()) if exit == Exit::Done => {}
-            Ok(()) => {
-                let why = if exit == Exit::TimeLimit { "at the time limit" } else { "by a signal" };
-                let name = saver.path().display();
-                self.ui.note(format!("Stopped {why}. Saved to {name}; run the same command to resume."));
-            }
-        }
-        Ok(())
     }
 }

@@ -1,21 +1,32 @@
-//! The main thread's part in a run: progress, checkpoints, signals and the time limit.
+//! The main thread's part in a run: progress, checkpoints, signals and the time limit. It waits for no
+//! output and no disk, so it is always ready to stop the run.
 
 use super::Saver;
+use super::checkpoints::Checkpoints;
+use super::pace::{Beginning, Tally, outlook};
 use crate::cli::exit::Exit;
 use crate::cli::report::PassAnnouncer;
-use crate::cli::terminal::{Progress, Signals, Ui, human};
+use crate::cli::terminal::{Progress, Signals, Stopwatch, Ui, human};
 use crate::run::{Event, Layout, Machine, Running, State};
-use anyhow::Result;
+use crate::sets::Order;
+use crate::system::memory;
+use anyhow::{Result, ensure};
 use std::time::{Duration, Instant};
 
 const POLL: Duration = Duration::from_millis(20);
+/// A plan of order 6 can take this much more between two polls.
+const LEAST_FREE_BYTES: u64 = 32 << 20;
 
 /// When to stop early. At least one step is finished in any case.
 #[derive(Clone, Copy)]
 pub enum Limit {
     None,
-    Total(Duration),
-    /// Not counting the time that the plan takes to build.
+    /// By the clock on the wall.
+    Total {
+        start: Instant,
+        time: Duration,
+    },
+    /// Of work, not counting the time that the plan takes to build.
     Trial(Duration),
 }
 
@@ -23,9 +34,7 @@ pub struct Watch<'a> {
     pub ui: Ui,
     pub machine: Machine,
     pub signals: &'a Signals,
-    pub start: Instant,
     pub limit: Limit,
-    pub saver: Option<&'a mut Saver>,
 }
 
 pub struct Watched {
@@ -33,89 +42,126 @@ pub struct Watched {
     pub exit: Exit,
     /// Nothing if the steps never began.
     pub layout: Option<Layout>,
+    pub cores_at_work: Option<f64>,
 }
 
-/// The steps done and their processor time.
-#[derive(Clone, Copy)]
-struct Tally {
+/// What the watch keeps from poll to poll.
+struct Vigil {
+    order: Order,
     steps: u32,
-    core_seconds: f64,
+    before: Tally,
+    latest: Tally,
+    earlier_seconds: f64,
+    stopwatch: Stopwatch,
+    beginning: Option<Beginning>,
+    announcer: PassAnnouncer,
+    checkpoints: Option<Checkpoints>,
+    progress: Progress,
 }
 
-impl Tally {
-    fn of(state: &State) -> Tally {
-        Tally { steps: state.steps_done(), core_seconds: state.core_seconds }
-    }
-
-    fn since(self, earlier: Tally) -> Tally {
-        Tally { steps: self.steps - earlier.steps, core_seconds: self.core_seconds - earlier.core_seconds }
+impl Vigil {
+    /// Over all sittings.
+    fn seconds(&mut self) -> f64 {
+        self.earlier_seconds + self.stopwatch.look().as_secs_f64()
     }
 }
 
 impl Watch<'_> {
-    pub fn run(mut self, state: State) -> Result<Watched> {
-        let steps = state.steps();
-        let before = Tally::of(&state);
-        let earlier_seconds = state.seconds;
-        let mut announcer = PassAnnouncer::new(&state);
-        let mut announced_steps = before.steps;
+    /// With a saver, the state is saved however the run ends.
+    pub fn run(&self, state: State, saver: Option<Saver>) -> Result<Watched> {
+        let mut vigil = Vigil {
+            order: state.selection.order,
+            steps: state.steps(),
+            before: Tally::of(&state),
+            latest: Tally::of(&state),
+            earlier_seconds: state.seconds,
+            stopwatch: Stopwatch::start(),
+            beginning: None,
+            announcer: PassAnnouncer::new(&state),
+            checkpoints: saver.map(Checkpoints::new),
+            progress: Progress::new(self.ui),
+        };
+        // Dropped before `vigil`, whose last messages may have to wait for a reader.
+        let _work_to_save = self.signals.work_to_save();
         let running = Running::start(state, self.machine)?;
-        let mut progress = Progress::new(self.ui);
-        let mut layout = None;
-        let mut steps_began = None;
-        let exit = loop {
-            match running.wait(POLL) {
-                Some(Event::Finished(outcome)) => break outcome.map(|()| Exit::Done)?,
-                Some(Event::Started(chosen)) => {
-                    progress.aside(|| self.mention_short_memory(chosen));
-                    layout = Some(chosen);
-                    steps_began = Some(Instant::now());
-                }
-                None => {}
+        let outcome = loop {
+            if let Some(outcome) = self.poll(&running, &mut vigil).transpose() {
+                break outcome;
             }
-            let seconds = earlier_seconds + self.start.elapsed().as_secs_f64();
-            let now = running.with_state(|state| Tally::of(state));
-            if now.steps > announced_steps {
-                announced_steps = now.steps;
-                let news = running.with_state(|state| announcer.news(state));
-                if !news.is_empty() {
-                    progress.aside(|| PassAnnouncer::announce(&news, self.ui));
-                }
-            }
-            if let Some(signal) = self.signals.received() {
-                break Exit::Signal(signal);
-            }
-            if now.steps > before.steps && self.is_past_limit(steps_began) {
-                break Exit::TimeLimit;
-            }
-            if let Some(saver) = self.saver.as_mut().filter(|saver| saver.is_due(now.steps)) {
-                running.with_state(|state| {
-                    state.seconds = seconds;
-                    progress.aside(|| saver.checkpoint(state))
-                })?;
-            }
-            progress.update(|| {
-                (f64::from(now.steps) / f64::from(steps), message(steps, before, now, seconds, layout))
-            });
         };
         let mut state = running.stop();
-        drop(progress);
-        PassAnnouncer::announce(&announcer.news(&state), self.ui);
-        state.seconds = earlier_seconds + self.start.elapsed().as_secs_f64();
-        let exit = if state.is_finished() { Exit::Done } else { exit };
-        Ok(Watched { state, exit, layout })
+        state.seconds = vigil.seconds();
+        let cores_at_work = vigil.beginning.map(|beginning| beginning.cores_at_work(vigil.stopwatch.look()));
+        vigil.announcer.announce(&state, self.ui);
+        let outcome = outcome.map(|exit| if state.is_finished() { Exit::Done } else { exit });
+        if let Some(checkpoints) = vigil.checkpoints.take() {
+            checkpoints.finish(&state, outcome.as_ref().map_or(Exit::Failed, |&exit| exit))?;
+        }
+        Ok(Watched {
+            state,
+            exit: outcome?,
+            layout: vigil.beginning.map(|beginning| beginning.layout),
+            cores_at_work,
+        })
     }
 
-    fn is_past_limit(&self, steps_began: Option<Instant>) -> bool {
+    /// How the sitting ends, if it does now.
+    fn poll(&self, running: &Running, vigil: &mut Vigil) -> Result<Option<Exit>> {
+        match running.wait(POLL) {
+            Some(Event::Finished(outcome)) => return outcome.map(|()| Some(Exit::Done)),
+            Some(Event::Started(layout)) => {
+                self.mention_limits(layout);
+                vigil.beginning = Some(Beginning::now(layout, vigil.stopwatch.look()));
+            }
+            None if vigil.beginning.is_none() && vigil.order == Order::SIX => ensure_room_for_the_plan()?,
+            None => {}
+        }
+        if let Some(stop) = self.signals.received() {
+            return Ok(Some(Exit::Signal(stop)));
+        }
+        let now = running.with_state(|state| {
+            if state.steps_done() > vigil.latest.steps {
+                vigil.announcer.announce(state, self.ui);
+            }
+            Tally::of(state)
+        });
+        vigil.latest = now;
+        let seconds = vigil.seconds();
+        let awake = vigil.stopwatch.look();
+        if now.steps > vigil.before.steps && self.is_past_limit(vigil.beginning, awake) {
+            return Ok(Some(Exit::TimeLimit));
+        }
+        if let Some(checkpoints) = &mut vigil.checkpoints {
+            checkpoints.tend(now.steps, || State { seconds, ..running.with_state(State::clone) })?;
+        }
+        vigil.progress.update(|| {
+            let cores_at_work = vigil.beginning.map(|beginning| beginning.cores_at_work(awake));
+            let message = format!(
+                "{}, {} of {} steps in {}",
+                outlook(vigil.steps, vigil.before, now, cores_at_work),
+                human::grouped(now.steps),
+                human::grouped(vigil.steps),
+                human::duration(seconds)
+            );
+            (f64::from(now.steps) / f64::from(vigil.steps), message)
+        });
+        Ok(None)
+    }
+
+    fn is_past_limit(&self, beginning: Option<Beginning>, awake: Duration) -> bool {
         match self.limit {
             Limit::None => false,
-            Limit::Total(limit) => self.start.elapsed() >= limit,
-            Limit::Trial(limit) => steps_began.is_some_and(|began| began.elapsed() >= limit),
+            Limit::Total { start, time } => start.elapsed() >= time,
+            Limit::Trial(time) => beginning.is_some_and(|beginning| awake - beginning.awake >= time),
         }
     }
 
-    fn mention_short_memory(&self, Layout { workers, wanted_workers, .. }: Layout) {
-        if workers < wanted_workers {
+    fn mention_limits(&self, Layout { workers, wanted_workers, threads, wanted_threads, .. }: Layout) {
+        if threads < wanted_threads {
+            self.ui.warn(format!(
+                "using {threads} of {wanted_threads} threads, since the system allows no more"
+            ));
+        } else if workers < wanted_workers {
             self.ui.warn(format!(
                 "using {workers} of {wanted_workers} workers, since more would take too much memory"
             ));
@@ -123,21 +169,9 @@ impl Watch<'_> {
     }
 }
 
-fn message(steps: u32, before: Tally, now: Tally, seconds: f64, layout: Option<Layout>) -> String {
-    // This sitting's pace, since the earlier ones may have been on another machine.
-    let pace = if now.steps > before.steps { now.since(before) } else { before };
-    let outlook = match layout {
-        None => "building the plan".to_string(),
-        Some(_) if pace.steps == 0 => "timing the first step".to_string(),
-        Some(layout) => {
-            let core_seconds = pace.core_seconds / f64::from(pace.steps) * f64::from(steps - now.steps);
-            format!("about {} to go", human::duration(core_seconds / layout.cores as f64))
-        }
-    };
-    format!(
-        "{outlook}, {} of {} steps in {}",
-        human::grouped(now.steps),
-        human::grouped(steps),
-        human::duration(seconds)
-    )
+/// A plan's size is not known until it is built, and a cgroup's limit kills without a word.
+fn ensure_room_for_the_plan() -> Result<()> {
+    let is_short = memory::available_bytes().is_some_and(|bytes| bytes < LEAST_FREE_BYTES);
+    ensure!(!is_short, "too little memory to build the plan; a run of order 6 takes up to 1.5 GB");
+    Ok(())
 }

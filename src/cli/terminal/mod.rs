@@ -1,10 +1,13 @@
 //! What passes between the program and its user: output, progress and signals.
 
+mod courier;
 pub mod human;
 mod progress;
 mod signals;
+mod stopwatch;
 mod ui;
 
 pub use progress::Progress;
-pub use signals::{Signals, survive_file_size_limit};
-pub use ui::{Ui, is_closed_pipe};
+pub use signals::Signals;
+pub use stopwatch::Stopwatch;
+pub use ui::{Ui, escaped, warn};

@@ -1,56 +1,47 @@
 //! A progress bar on a terminal, and a plain line every half minute anywhere else.
 
-use super::ui::Ui;
-use indicatif::{ProgressBar, ProgressStyle};
+use super::Ui;
+use super::courier::Courier;
+use console::Term;
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
-const TICKS: u64 = 1000;
+const BAR_WIDTH: usize = 16;
+/// Room for the terminal's echo of a few Ctrl-C. If that ran into the next line, the bar could not be erased.
+const MARGIN: usize = 7;
 
+/// While it lives, no message on standard error holds anything up.
 pub struct Progress {
-    ui: Ui,
-    bar: Option<ProgressBar>,
+    quiet: bool,
+    has_bar: bool,
     shown: Instant,
+    courier: Courier,
 }
 
 impl Progress {
     pub fn new(ui: Ui) -> Progress {
-        let bar = (!ui.quiet && std::io::stderr().is_terminal()).then(|| ProgressBar::new(TICKS));
-        let style = ProgressStyle::with_template("{bar:16} {wide_msg}").expect("the template is valid");
-        let bar = bar.map(|bar| bar.with_style(style)).filter(|bar| !bar.is_hidden());
-        Progress { ui, bar, shown: Instant::now() }
+        let is_dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
+        let has_bar = std::io::stderr().is_terminal() && !is_dumb;
+        Progress { quiet: ui.quiet, has_bar, shown: Instant::now(), courier: Courier::start() }
     }
 
     /// Shows the fraction done and a message, if it is time to.
     pub fn update(&mut self, now: impl FnOnce() -> (f64, String)) {
-        if self.shown.elapsed() < Duration::from_millis(if self.bar.is_some() { 250 } else { 30_000 }) {
+        let pause = Duration::from_millis(if self.has_bar { 250 } else { 30_000 });
+        if self.quiet || self.shown.elapsed() < pause {
             return;
         }
         self.shown = Instant::now();
         let (fraction, message) = now();
         let message = format!("{:.1}%, {message}", (1000.0 * fraction).floor() / 10.0);
-        match &self.bar {
-            Some(bar) => {
-                bar.set_position((fraction * TICKS as f64) as u64);
-                bar.set_message(message);
-            }
-            None => self.ui.note(message),
-        }
-    }
-
-    /// Keeps the bar out of the way of other messages.
-    pub fn aside<T>(&self, print: impl FnOnce() -> T) -> T {
-        match &self.bar {
-            Some(bar) => bar.suspend(print),
-            None => print(),
-        }
+        let text = if self.has_bar { bar(fraction, &message) } else { message };
+        self.courier.send_progress(text, self.has_bar);
     }
 }
 
-impl Drop for Progress {
-    fn drop(&mut self) {
-        if let Some(bar) = &self.bar {
-            bar.finish_and_clear();
-        }
-    }
+fn bar(fraction: f64, message: &str) -> String {
+    let filled = BAR_WIDTH.min((fraction * BAR_WIDTH as f64) as usize);
+    let line = format!("{}{} {message}", "█".repeat(filled), "░".repeat(BAR_WIDTH - filled));
+    let (_, columns) = Term::stderr().size();
+    line.chars().take(usize::from(columns).saturating_sub(MARGIN)).collect()
 }

@@ -1,39 +1,73 @@
-//! SIGINT, SIGTERM and SIGHUP, turned into a flag that the main thread polls.
+//! Requests to stop. A command polls for them and ends in good order. If it cannot, as when nobody reads
+//! its output, a watchdog ends the process for it, though never while it has work to save.
 
-use anyhow::Result;
-use libc::{SIG_IGN, SIGHUP, SIGINT, SIGTERM, SIGXFSZ, c_int};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use crate::files::remove_unfinished_drafts;
+use crate::system::signals::{self, Stop};
+use crate::threads::REFUSED;
+use anyhow::{Context, Result};
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::time::Duration;
 
-#[derive(Default)]
-pub struct Signals(Arc<AtomicUsize>);
+const TICK: Duration = Duration::from_millis(50);
+/// How long a command has for its last words.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+static HAS_WORK_TO_SAVE: AtomicBool = AtomicBool::new(false);
+static HAS_PRINTED: AtomicBool = AtomicBool::new(false);
+
+/// Shows that signals are being caught.
+pub struct Signals(());
 
 impl Signals {
     pub fn catch() -> Result<Signals> {
-        let signals = Signals::default();
-        // `nohup` asks for a run that outlives its terminal.
-        for signal in
-            [SIGINT, SIGTERM, SIGHUP].into_iter().filter(|&signal| signal != SIGHUP || !is_ignored(signal))
-        {
-            signal_hook::flag::register_usize(signal, signals.0.clone(), signal as usize)?;
+        Signals::catch_with(PATIENCE)
+    }
+
+    /// For a command that does not poll. It ends at once, but leaves no file half written.
+    pub fn end_cleanly() -> Result<()> {
+        Signals::catch_with(Duration::ZERO).map(drop)
+    }
+
+    fn catch_with(patience: Duration) -> Result<Signals> {
+        std::thread::Builder::new().spawn(move || watch(patience)).context(REFUSED)?;
+        signals::catch().context("cannot catch signals")?;
+        Ok(Signals(()))
+    }
+
+    pub fn received(&self) -> Option<Stop> {
+        signals::requested()
+    }
+
+    /// Keeps the watchdog off until the result is dropped. Nothing may wait for output meanwhile.
+    pub fn work_to_save(&self) -> WorkToSave {
+        HAS_WORK_TO_SAVE.store(true, SeqCst);
+        WorkToSave(())
+    }
+}
+
+pub struct WorkToSave(());
+
+impl Drop for WorkToSave {
+    fn drop(&mut self) {
+        HAS_WORK_TO_SAVE.store(false, SeqCst);
+    }
+}
+
+/// Output that moves is given more time.
+pub(super) fn note_printing() {
+    HAS_PRINTED.store(true, SeqCst);
+}
+
+fn watch(patience: Duration) {
+    let mut waited = Duration::ZERO;
+    loop {
+        std::thread::sleep(TICK);
+        let Some(stop) = signals::requested() else { continue };
+        let is_alive = HAS_WORK_TO_SAVE.load(SeqCst) || HAS_PRINTED.swap(false, SeqCst);
+        waited = if is_alive { Duration::ZERO } else { waited + TICK };
+        if waited > patience {
+            remove_unfinished_drafts();
+            stop.end_process();
         }
-        Ok(signals)
     }
-
-    pub fn received(&self) -> Option<u8> {
-        Some(self.0.load(Relaxed) as u8).filter(|&signal| signal != 0)
-    }
-}
-
-fn is_ignored(signal: c_int) -> bool {
-    // SAFETY: all zeros is a valid `sigaction`. With no new action, the call only writes the current one.
-    unsafe {
-        let mut action: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == SIG_IGN
-    }
-}
-
-/// A write past `ulimit -f` then fails like any other, instead of ending the process.
-pub fn survive_file_size_limit() {
-    let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
 }

@@ -1,8 +1,14 @@
 //! Results to standard output; notes, warnings and errors to standard error.
 
+use super::courier::tell;
+use super::signals::note_printing;
 use anyhow::{Context, Result};
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+static READER_HAS_GONE: AtomicBool = AtomicBool::new(false);
 
 #[derive(Clone, Copy)]
 pub struct Ui {
@@ -12,11 +18,27 @@ pub struct Ui {
 
 impl Ui {
     pub fn print(self, line: impl Display) -> Result<()> {
-        self.write(format!("{line}\n").as_bytes())
+        self.write(escaped(&format!("{line}\n")).as_bytes())
     }
 
+    /// For text that has nothing of the user's in it.
+    ///
+    /// A closed pipe is no error, so that the exit code still tells how the command itself went.
     pub fn write(self, bytes: &[u8]) -> Result<()> {
-        io::stdout().lock().write_all(bytes).context(Output)
+        if self.reader_has_gone() {
+            return Ok(());
+        }
+        match io::stdout().lock().write_all(bytes) {
+            Err(error) if error.kind() == ErrorKind::BrokenPipe => READER_HAS_GONE.store(true, Relaxed),
+            outcome => outcome.context("cannot write to standard output")?,
+        }
+        note_printing();
+        Ok(())
+    }
+
+    /// Whether standard output has been found closed. Work that only makes more output can end then.
+    pub fn reader_has_gone(self) -> bool {
+        READER_HAS_GONE.load(Relaxed)
     }
 
     /// Prints labelled lines with the values in one column.
@@ -25,40 +47,36 @@ impl Ui {
         let indent = format!("\n{:width$}    ", "");
         let line =
             |(label, value): &(&str, String)| format!("  {label:width$}  {}\n", value.replace('\n', &indent));
-        self.write(fields.iter().map(line).collect::<String>().as_bytes())
+        self.write(escaped(&fields.iter().map(line).collect::<String>()).as_bytes())
     }
 
     pub fn note(self, text: impl Display) {
         if !self.quiet {
-            tell(format_args!("{text}"));
+            tell(escaped(&text.to_string()).into_owned());
         }
     }
 
     pub fn warn(self, text: impl Display) {
-        tell(format_args!("warning: {text}"));
+        warn(text);
     }
 
     pub fn error(self, text: impl Display) {
-        tell(format_args!("error: {text}"));
+        tell(format!("error: {}", escaped(&text.to_string())));
     }
 }
 
-/// Unlike `eprintln!`, it outlives a terminal that has hung up or a log on a full disk.
-fn tell(text: std::fmt::Arguments<'_>) {
-    let _ = io::stderr().write_all(format!("{text}\n").as_bytes());
+pub fn warn(text: impl Display) {
+    tell(format!("warning: {}", escaped(&text.to_string())));
 }
 
-/// Marks an error as one of standard output.
-#[derive(Debug)]
-struct Output;
-
-impl Display for Output {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("cannot write to standard output")
+/// Spells out what a terminal would act on, such as the escape codes in a file's name. It does so as JSON
+/// does, so a line of JSON keeps its meaning.
+pub fn escaped(text: &str) -> Cow<'_, str> {
+    let turns_text_round = |c: char| matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    let acts = |c: char| c.is_control() && c != '\n' || turns_text_round(c);
+    if !text.contains(acts) {
+        return text.into();
     }
-}
-
-pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error.is::<Output>()
-        && error.downcast_ref::<io::Error>().is_some_and(|io| io.kind() == ErrorKind::BrokenPipe)
+    let spelt = |c: char| if acts(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
+    text.chars().map(spelt).collect()
 }

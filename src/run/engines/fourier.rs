@@ -4,14 +4,13 @@ use super::{BATCH, CLASS, ClassRules, Engine, Noun, Rules, Yield};
 use crate::fourier::{Fixed, Plan, PlanKind, batches, group};
 use crate::hash::Counter;
 use crate::run::results::FIND_THE_FAULT;
-use crate::run::work::Crew;
-use crate::run::{Audit, Counts, Layout, Machine, Selection, State, run_to_end};
+use crate::run::work::{Crew, Needs};
+use crate::run::{Audit, Counts, Machine, Selection, State, run_to_end};
 use crate::sets::{Classes, Order};
 use crate::simd::Simd;
 use anyhow::{Result, ensure};
 use rand::Rng;
 use rand::seq::IteratorRandom;
-use std::time::Instant;
 
 /// What the plan and the workers may take together. The rest of 1.5 GB is for the state.
 const MOST_BYTES: u64 = 1_300_000_000;
@@ -56,31 +55,33 @@ impl Rules for Fourier {
         let ids: Vec<u32> = crew.selection.ids.iter().collect();
         let kind = PlanKind::for_classes(ids.len());
         let plan = Plan::new(crew.selection.order, &ids, kind);
-        let cores = crew.machine.busy_cores();
         let (wanted, threads_each) = match kind {
             PlanKind::Sweep => (1, crew.machine.threads),
-            PlanKind::Listed => (cores, 1),
+            PlanKind::Listed => (crew.machine.busy_cores(), 1),
         };
-        let worker_bytes = plan.worker_bytes(threads_each);
-        let room = MOST_BYTES.saturating_sub(plan.bytes()).max(worker_bytes);
-        let layout = crew.lay_out(wanted, room, |workers| workers as u64 * worker_bytes)?;
-        let threads = layout.workers * threads_each;
-        let layout = Layout {
-            cores: cores.min(threads),
-            memory_bytes: layout.memory_bytes + plan.bytes(),
+        let needs = Needs {
+            workers: wanted,
+            threads: &|workers| workers * threads_each,
+            bytes: &|workers| workers as u64 * plan.worker_bytes(threads_each),
+            most_bytes: MOST_BYTES.saturating_sub(plan.bytes()),
+            plan_bytes: plan.bytes(),
             terms: Some(plan.terms()),
-            ..layout
         };
         let at_a_time = (TERMS_AT_A_TIME / plan.terms()).max(1) as usize;
-        crew.on_workers(layout, threads, || {
+        crew.on_workers(&needs, || {
             let mut worker = plan.worker(crew.machine.simd)?;
             let mut shares = plan.empty_sums()?;
             while let Some(batches) = crew.take_steps(at_a_time) {
-                let start = Instant::now();
-                let orbit_sizes = batches.iter().map(|&batch| worker.add_batch(batch, &mut shares)).sum();
-                crew.commit(start, layout, |state| {
-                    state.add_shares(&mut shares, orbit_sizes);
-                    state.mark_done(batches.iter().copied())
+                let shares = &mut shares[..];
+                let worker = &mut worker;
+                let compute = move || {
+                    let orbit_sizes = batches.iter().map(|&batch| worker.add_batch(batch, shares)).sum();
+                    Ok((shares, orbit_sizes))
+                };
+                crew.do_steps(compute, |state, (shares, orbit_sizes)| {
+                    state.mark_done(batches)?;
+                    state.add_shares(shares, orbit_sizes);
+                    Ok(())
                 })?;
             }
             Ok(())

@@ -3,14 +3,13 @@
 use super::{CLASS, ClassRules, Engine, Noun, Rules, Yield};
 use crate::fourier::Fixed;
 use crate::hash::Counter;
-use crate::run::work::Crew;
+use crate::run::work::{Crew, Needs};
 use crate::run::{Audit, Counts, Machine, Selection, Shard, State, run_to_end};
 use crate::sets::{Classes, Order};
 use crate::simd::Simd;
 use anyhow::Result;
 use rand::Rng;
 use rand::seq::IteratorRandom;
-use std::time::Instant;
 
 /// Beyond this, one class has too few buckets to keep its threads busy.
 const MOST_THREADS_ON_A_CLASS: usize = 16;
@@ -61,14 +60,26 @@ impl Rules for Hash {
         let threads = crew.machine.threads;
         let few_classes = order == Order::SIX && crew.steps_to_do() < 4 * threads;
         let wanted = if few_classes { threads.div_ceil(MOST_THREADS_ON_A_CLASS) } else { threads };
-        let bytes = |workers: usize| workers as u64 * Counter::memory_bytes(order, threads.div_ceil(workers));
-        let layout = crew.lay_out(wanted, u64::MAX, bytes)?;
-        crew.on_workers(layout, threads, || {
+        // When memory allows only a few workers, they take no more threads than they can use.
+        let threads_of = |workers: usize| {
+            let is_short = workers < wanted.min(crew.steps_to_do());
+            if is_short { threads.min(workers * MOST_THREADS_ON_A_CLASS) } else { threads }
+        };
+        let needs = Needs {
+            workers: wanted,
+            threads: &threads_of,
+            bytes: &|workers| {
+                workers as u64 * Counter::memory_bytes(order, threads_of(workers).div_ceil(workers))
+            },
+            most_bytes: u64::MAX,
+            plan_bytes: 0,
+            terms: None,
+        };
+        crew.on_workers(&needs, || {
             let mut counter = Counter::new(order, crew.machine.simd)?;
             while let Some(&[step]) = crew.take_steps(1) {
-                let start = Instant::now();
-                let count = counter.count(Classes::of(order).set(ids[step as usize]))?;
-                crew.commit(start, layout, |state| state.add_step(step, count))?;
+                let class = Classes::of(order).set(ids[step as usize]);
+                crew.do_steps(|| counter.count(class), |state, count| state.add_step(step, count))?;
             }
             Ok(())
         })

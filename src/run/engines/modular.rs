@@ -4,13 +4,12 @@ use super::{BATCH, Engine, Noun, Rules, Yield};
 use crate::modular::{MOST_PRIMES, Plan, Worker, batches};
 use crate::run::results::passes::{Numbering, Step};
 use crate::run::saved::format::Version;
-use crate::run::work::Crew;
-use crate::run::{Audit, Layout, Machine, Passes, Selection, Shard, State, run_to_end};
+use crate::run::work::{Crew, Needs};
+use crate::run::{Audit, Machine, Passes, Selection, Shard, State, run_to_end};
 use crate::sets::Order;
 use anyhow::Result;
 use rand::Rng;
 use rand::seq::IteratorRandom;
-use std::time::Instant;
 
 pub struct Modular;
 
@@ -60,16 +59,22 @@ impl Rules for Modular {
         let numbering = Numbering::of(crew.selection.order);
         let plan = Plan::new(crew.selection.order);
         let threads = crew.machine.threads;
-        let layout = crew.lay_out(1, u64::MAX, |_| plan.worker_bytes(threads))?;
-        let layout =
-            Layout { memory_bytes: layout.memory_bytes + plan.bytes(), terms: Some(plan.terms()), ..layout };
-        crew.on_workers(layout, threads, || {
+        let needs = Needs {
+            workers: 1,
+            threads: &|_| threads,
+            bytes: &|_| plan.worker_bytes(threads),
+            most_bytes: u64::MAX,
+            plan_bytes: plan.bytes(),
+            terms: Some(plan.terms()),
+        };
+        crew.on_workers(&needs, || {
             let mut worker = Worker::new(&plan, crew.machine.simd)?;
             while let Some(&[step]) = crew.take_steps(1) {
-                let start = Instant::now();
                 let Step { prime, batch } = numbering.step(step);
-                let share = worker.share(prime, batch)?;
-                crew.commit(start, layout, |state| state.add_step(step, share.into()))?;
+                crew.do_steps(
+                    || worker.share(prime, batch),
+                    |state, share| state.add_step(step, share.into()),
+                )?;
             }
             Ok(())
         })

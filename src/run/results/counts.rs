@@ -124,7 +124,7 @@ mod tests {
             state.add_shares(&mut shares, (sign * sizes) as u64);
             assert!(failure(&state).contains("lost or doubled"));
         }
-        assert!(whole.clone().mark_done([17]).unwrap_err().to_string().contains("twice"));
+        assert!(whole.clone().mark_done(&[17]).unwrap_err().to_string().contains("twice"));
     }
 
     #[test]

@@ -87,7 +87,7 @@ fn merge_shards(mut whole: State, first_path: &Path, others: &[PathBuf]) -> Resu
             );
             bail!("shard {} is repeated: {} and {name}", state.shard, earlier.display());
         }
-        whole.mark_done(state.done.iter())?;
+        whole.mark_done(&Vec::from_iter(state.done.iter()))?;
         whole.add_shares(&mut state.sums, state.orbit_sizes);
         whole.passes = Passes::new(whole.passes.asked.min(state.passes.asked));
         whole.seconds += state.seconds;

@@ -1,6 +1,7 @@
 //! What a run has done: in memory, as bytes, and on disk.
 
 pub mod format;
+mod recovery;
 mod state;
 mod store;
 
@@ -8,4 +9,4 @@ pub use format::read_state;
 #[cfg(test)]
 pub use state::checksum;
 pub use state::{Passes, State};
-pub use store::{Store, peek_engine};
+pub use store::{Store, TakenOver, peek_engine, save_aside};

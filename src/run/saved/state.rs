@@ -3,7 +3,7 @@
 use crate::run::selected::IndexSet;
 use crate::run::{Engine, Selection, Shard};
 use crate::sets::Order;
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use rayon::prelude::*;
 
 #[derive(Clone, Debug)]
@@ -99,6 +99,10 @@ impl State {
             && self.shard == other.shard
     }
 
+    pub fn has_steps_of(&self, other: &State) -> bool {
+        other.done.iter().all(|step| self.done.contains(step))
+    }
+
     /// The steps of all shards.
     pub fn total_steps(&self) -> u32 {
         self.passes.asked * self.engine.rules().steps_a_pass(&self.selection)
@@ -133,9 +137,13 @@ impl State {
         (self.done.len() > 0).then(|| self.core_seconds / f64::from(self.done.len()) * f64::from(steps))
     }
 
-    pub fn mark_done(&mut self, steps: impl IntoIterator<Item = u32>) -> Result<()> {
-        for step in steps {
-            ensure!(self.done.insert(step), "step {step} was added twice, so the sums are damaged");
+    /// Marks all of these steps, or none.
+    pub fn mark_done(&mut self, steps: &[u32]) -> Result<()> {
+        if let Some(step) = steps.iter().find(|&&step| self.done.contains(step)) {
+            bail!("step {step} was done twice");
+        }
+        for &step in steps {
+            self.done.insert(step);
         }
         Ok(())
     }
@@ -143,7 +151,7 @@ impl State {
     /// For an engine that keeps a sum for each step.
     pub fn add_step(&mut self, step: u32, value: u64) -> Result<()> {
         let value = i64::try_from(value)?;
-        self.mark_done([step])?;
+        self.mark_done(&[step])?;
         self.checksum = self.checksum.wrapping_add(checksum(step as usize, &[value]));
         self.sums[step as usize] = self.sums[step as usize].wrapping_add(value);
         Ok(())

@@ -1,17 +1,23 @@
-//! A state's place on disk: the lock, saves that are whole or not at all, and recovery from the previous save.
+//! A state's place on disk: the lock, and saves that are whole or not at all.
 
-use super::format::{self, MAGIC, Unusable};
+use super::format::{self, Seal};
+use super::recovery::{self, PREVIOUS, UNDER_WAY};
+use crate::files::{Attempt, Draft, Lock, Replacing, Target, beside};
 use crate::run::{Engine, State};
-use anyhow::{Context, Result, bail, ensure};
-use std::fs::{self, File, TryLockError};
+use crate::system::files::names;
+use anyhow::{Context, Result, bail};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+
+const LOCK: &str = ".lock";
 
 pub struct Store {
     path: PathBuf,
-    /// The kernel releases the lock when the process ends, however it ends.
-    _lock: Lock,
+    /// Nothing on a file system without locks.
+    lock: Option<Lock>,
+    /// Of the file as this process last read or wrote it.
+    seal: Option<Seal>,
 }
 
 /// What [`Store::open`] found.
@@ -21,194 +27,160 @@ pub struct Opened {
     pub warnings: Vec<String>,
 }
 
-fn beside(path: &Path, suffix: &str) -> PathBuf {
-    let mut name = path.as_os_str().to_owned();
-    name.push(suffix);
-    name.into()
+/// Another process has taken a state over, so this one may not save there any more.
+#[derive(Debug)]
+pub struct TakenOver(pub PathBuf);
+
+impl std::fmt::Display for TakenOver {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            f,
+            "another process has written or taken {} in the meantime, so it was left as it is",
+            self.0.display()
+        )
+    }
 }
 
-fn is_missing(why: &Unusable) -> bool {
-    matches!(why, Unusable::Io(error) if error.kind() == ErrorKind::NotFound)
-}
+impl std::error::Error for TakenOver {}
 
 /// The engine of the state at `path`, or of the previous one there.
 pub fn peek_engine(path: &Path) -> Option<Engine> {
-    format::load(path).or_else(|_| format::load(&beside(path, ".prev"))).ok().map(|state| state.engine)
+    let path = own_name(path).ok()?;
+    format::load(&path).or_else(|_| format::load(&beside(&path, PREVIOUS))).ok().map(|state| state.engine)
+}
+
+/// With symbolic links followed, so that two names do not get two locks.
+fn own_name(path: &Path) -> io::Result<PathBuf> {
+    match Target::of(path)? {
+        Target::File(path) => Ok(path),
+        Target::Device(_) => Err(io::Error::other("it is not a regular file")),
+        Target::Stream(_) => {
+            Err(io::Error::other("it is a stream of this process, not a regular file of its own"))
+        }
+    }
+}
+
+fn cannot_write(path: &Path) -> String {
+    format!("cannot write the state file {}", path.display())
 }
 
 impl Store {
     pub fn exists(path: &Path) -> bool {
-        path.exists() || beside(path, ".prev").exists()
+        path.exists() || own_name(path).is_ok_and(|path| beside(&path, PREVIOUS).exists())
     }
 
     /// Whether a store at `path` uses the file `other`.
     pub fn uses(path: &Path, other: &Path) -> bool {
-        let resolved = |path: &Path| Some(folder_of(path).canonicalize().ok()?.join(path.file_name()?));
-        let same = |suffix: &&str| {
-            resolved(other).is_some_and(|other| resolved(&beside(path, suffix)) == Some(other))
-        };
-        ["", ".prev", ".tmp", ".lock"].iter().any(same)
+        let Some((path, other)) = Target::full_name(path).zip(Target::full_name(other)) else { return false };
+        ["", PREVIOUS, UNDER_WAY, LOCK].iter().any(|suffix| beside(&path, suffix) == other)
     }
 
     /// Takes `path` for the run that `run` describes, and reads what was saved of it.
     pub fn open(path: &Path, run: &State) -> Result<Opened> {
-        // Renaming onto a link would replace it, and two names must not get two locks.
-        let path =
-            if path.is_symlink() { folder_of(path).join(path.read_link()?) } else { path.to_path_buf() };
-        ensure!(
-            path.is_file() || !path.exists(),
-            "cannot write the state file {}: it is not a regular file",
-            path.display()
-        );
-        let mut warnings = Vec::new();
-        let store = Store { _lock: Lock::take(&path, &mut warnings)?, path };
-        let saved = store.recover(run, &mut warnings)?;
-        Ok(Opened { store, saved, warnings })
-    }
-
-    fn recover(&self, run: &State, warnings: &mut Vec<String>) -> Result<Option<State>> {
-        let path = &self.path;
-        let previous_path = beside(&self.path, ".prev");
+        let path = own_name(path).with_context(|| cannot_write(path))?;
         let name = path.display();
-        let previous_name = previous_path.display();
-        let current = load_own(path, run)?;
-        let previous = load_own(&previous_path, run)?;
-        ensure_replaceable(&beside(path, ".tmp"))?;
-        match (current, previous) {
-            (Ok(state), Ok(_)) => Ok(Some(state)),
-            (Ok(state), Err(why)) => {
-                if !is_missing(&why) {
-                    let aside = set_aside(&previous_path)?;
-                    warnings
-                        .push(format!("cannot use {previous_name}: {why}; moved it to {}", aside.display()));
-                }
-                Ok(Some(state))
+        let lock_path = beside(&path, LOCK);
+        let mut warnings = Vec::new();
+        let lock = match Lock::attempt(&lock_path).with_context(|| cannot_write(&path))? {
+            Attempt::Taken(lock) => Some(lock),
+            Attempt::Held(holder) => bail!(
+                "{name} is in use by another semimagic process: {} is held by {}. If that process is gone, as it \
+                 may be after a crash on a network file system, delete the lock file and run this again",
+                lock_path.display(),
+                holder.as_deref().unwrap_or("a process that left no name")
+            ),
+            Attempt::Impossible(error) => {
+                warnings
+                    .push(format!("cannot lock {name} ({error}); make sure that only one process uses it"));
+                None
             }
-            (Err(why), Ok(state)) if is_missing(&why) => {
-                warnings.push(format!(
-                    "{name} is missing; resuming from {previous_name} (delete both to start over)"
-                ));
-                Ok(Some(state))
-            }
-            (Err(why), Ok(state)) => {
-                let aside = set_aside(path)?;
-                let aside = aside.display();
-                warnings.push(format!(
-                    "cannot use {name}: {why}; moved it to {aside}, resuming from {previous_name}"
-                ));
-                Ok(Some(state))
-            }
-            (Err(why), Err(previous_why)) if is_missing(&why) => {
-                ensure!(is_missing(&previous_why), "cannot use {previous_name}: {previous_why}. {MOVE_IT}");
-                Ok(None)
-            }
-            (Err(why), Err(_)) => {
-                bail!("cannot use {name}: {why}, and there is no whole previous state. {MOVE_IT}")
-            }
-        }
-    }
-
-    /// Writes a new file, syncs it, renames it into place and syncs the folder. The old one becomes `.prev`.
-    pub fn save(&self, state: &State) -> io::Result<()> {
-        let new = beside(&self.path, ".tmp");
-        let previous = beside(&self.path, ".prev");
-        let replace = || {
-            let mut file = File::create(&new)?;
-            file.write_all(&format::encode(state))?;
-            file.sync_all()?;
-            if self.path.exists() {
-                // A link keeps the state under its own name throughout. Not every file system has links.
-                let _ = fs::remove_file(&previous);
-                fs::hard_link(&self.path, &previous).or_else(|_| fs::rename(&self.path, &previous))?;
-            }
-            fs::rename(&new, &self.path)
         };
-        replace().inspect_err(|_| drop(fs::remove_file(&new)))?;
-        match File::open(folder_of(&self.path))?.sync_all() {
-            // Some network file systems cannot sync a folder.
-            Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
-            outcome => outcome,
-        }
+        let saved = recovery::recover(&path, run, &mut warnings)?;
+        let seal = format::seal_of(&path).with_context(|| cannot_write(&path))?;
+        Ok(Opened { store: Store { path, lock, seal }, saved, warnings })
     }
-}
 
-const MOVE_IT: &str = "It was left as it is: move it away, or name another file with --state";
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// This run's state, or why the file is missing or damaged. Anything else there is an error.
-fn load_own(path: &Path, run: &State) -> Result<Result<State, Unusable>> {
-    match format::load(path) {
-        Ok(state) if !state.is_same_run(run) => {
-            bail!(
-                "{} belongs to another run ({}), not to this one ({}). {MOVE_IT}",
-                path.display(),
-                state.describe(),
-                run.describe()
-            )
+    /// Writes a new file, syncs it and puts it into place. The old one becomes the previous save.
+    pub fn save(&mut self, state: &State) -> Result<()> {
+        let bytes = format::encode(state);
+        self.ensure_still_ours()?;
+        let draft = self.draft_in_any_room(&bytes).with_context(|| cannot_write(&self.path))?;
+        // Writing takes time, in which this process may have been suspended.
+        self.ensure_still_ours()?;
+        let previous = beside(&self.path, PREVIOUS);
+        if File::open(&self.path).is_ok_and(|file| names(&previous, &file)) {
+            // A save was cut off just after it had made this link.
+            let _ = fs::remove_file(&previous);
         }
-        Err(why) if !is_missing(&why) && !matches!(why, Unusable::Damaged(_)) => {
-            bail!("cannot use {}: {why}. {MOVE_IT}", path.display())
-        }
-        outcome => Ok(outcome),
+        let outcome = draft.finish(|how| self.keep_as_previous(how));
+        // A failure can come after the file has changed.
+        self.seal = if outcome.is_ok() {
+            bytes.last_chunk().copied()
+        } else {
+            format::seal_of(&self.path).unwrap_or(self.seal)
+        };
+        outcome.with_context(|| cannot_write(&self.path))
     }
-}
 
-/// A save that was cut off leaves the start of a state, or zeros. Anything else is somebody's file.
-fn ensure_replaceable(path: &Path) -> Result<()> {
-    let ours =
-        format::start_of(path).is_ok_and(|start| MAGIC.starts_with(&start) || start.iter().all(|&b| b == 0));
-    ensure!(ours || !path.exists(), "{} is in the way, and is not a state file. {MOVE_IT}", path.display());
-    Ok(())
-}
-
-fn set_aside(path: &Path) -> Result<PathBuf> {
-    let mut aside = beside(path, ".damaged");
-    for attempt in 2.. {
-        if aside.symlink_metadata().is_err() {
-            break;
-        }
-        aside = beside(path, &format!(".damaged{attempt}"));
-    }
-    fs::rename(path, &aside).with_context(|| format!("cannot set the damaged {} aside", path.display()))?;
-    Ok(aside)
-}
-
-struct Lock {
-    path: PathBuf,
-    file: File,
-}
-
-impl Lock {
-    fn take(state: &Path, warnings: &mut Vec<String>) -> Result<Lock> {
-        let path = beside(state, ".lock");
-        let name = state.display();
-        loop {
-            // NFS grants an exclusive lock only on a file that is open for writing.
-            let file = File::options().append(true).create(true).open(&path);
-            let file = file.with_context(|| format!("cannot write the state file {name}"))?;
-            match file.try_lock() {
-                Err(TryLockError::WouldBlock) => bail!("{name} is in use by another semimagic process"),
-                Err(TryLockError::Error(error)) => {
-                    warnings.push(format!(
-                        "cannot lock {name} ({error}); make sure that only one process uses it"
-                    ));
-                    return Ok(Lock { path, file });
-                }
-                // The last holder may have removed the file between our opening and locking it.
-                Ok(()) if path.metadata().map(|named| named.ino()).ok() != Some(file.metadata()?.ino()) => {}
-                Ok(()) => return Ok(Lock { path, file }),
+    /// A lock does not stop a process that came after somebody deleted the lock file.
+    fn ensure_still_ours(&mut self) -> Result<()> {
+        let taken_over = || TakenOver(self.path.clone());
+        if self.lock.as_ref().is_some_and(|lock| !lock.is_in_place()) {
+            match Lock::attempt(&beside(&self.path, LOCK)).with_context(|| cannot_write(&self.path))? {
+                Attempt::Taken(lock) => self.lock = Some(lock),
+                Attempt::Held(_) => bail!(taken_over()),
+                Attempt::Impossible(_) => self.lock = None,
             }
         }
+        let seal = format::seal_of(&self.path).with_context(|| cannot_write(&self.path))?;
+        if seal.is_some() && seal != self.seal {
+            bail!(taken_over());
+        }
+        Ok(())
+    }
+
+    fn draft_in_any_room(&self, bytes: &[u8]) -> io::Result<Draft> {
+        let write = || {
+            let mut draft = Draft::named(&self.path, beside(&self.path, UNDER_WAY))?;
+            draft.file.write_all(bytes)?;
+            draft.file.sync_all().map(|()| draft)
+        };
+        let is_full =
+            |error: &io::Error| matches!(error.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded);
+        // The work since the last save is worth more than a spare copy of the save before.
+        let drop_previous = || self.path.exists() && fs::remove_file(beside(&self.path, PREVIOUS)).is_ok();
+        write().or_else(|error| if is_full(&error) && drop_previous() { write() } else { Err(error) })
+    }
+
+    /// As far as it can be done: a save does not fail for want of a spare.
+    fn keep_as_previous(&self, how: Replacing) {
+        if !self.path.exists() {
+            return;
+        }
+        let previous = beside(&self.path, PREVIOUS);
+        let _ = fs::remove_file(&previous);
+        // A link takes no room, but not every file system has links.
+        if how == Replacing::ByRenaming && fs::hard_link(&self.path, &previous).is_ok() {
+            return;
+        }
+        let copy = || {
+            let mut draft = Draft::new(&previous)?;
+            io::copy(&mut File::open(&self.path)?, &mut draft.file)?;
+            draft.file.set_permissions(self.path.metadata()?.permissions()).ok();
+            draft.file.sync_all()?;
+            draft.finish(|_| ())
+        };
+        let _: io::Result<()> = copy();
     }
 }
 
-impl Drop for Lock {
-    fn drop(&mut self) {
-        if self.file.metadata().is_ok_and(|metadata| metadata.len() == 0) {
-            let _ = fs::remove_file(&self.path);
-        }
+/// Saves a state that cannot go to its own place under a new name beside it, unless that place has all of
+/// its steps.
+pub fn save_aside(path: &Path, state: &State) -> Result<Option<PathBuf>> {
+    if format::load(path).is_ok_and(|saved| saved.is_same_run(state) && saved.has_steps_of(state)) {
+        return Ok(None);
     }
+    let aside = recovery::unused_name(path, ".aside");
+    Store { path: aside.clone(), lock: None, seal: None }.save(state)?;
+    Ok(Some(aside))
 }

@@ -50,6 +50,12 @@ impl Ranges {
                 _ => bail!("{noun} {digits} is out of range; {valid}"),
             }
         };
+        if let Some(grouped) = grouped_number(text, end) {
+            bail!(
+                "'{grouped}' looks like one number with grouped digits, but here commas separate {noun}s; write {}",
+                grouped.replace(',', "")
+            );
+        }
         let mut ranges = Vec::new();
         for item in text.split(',').map(str::trim).filter(|item| !item.is_empty()) {
             let (first, last) = item.split_once(['-', '–']).unwrap_or((item, item));
@@ -83,6 +89,40 @@ impl Ranges {
     }
 }
 
+/// A part of a list that can only have been meant as one number, such as 2,000. Nobody writes 000 for 0
+/// unless they pad all their numbers, as in 007,008.
+fn grouped_number(list: &str, end: u32) -> Option<&str> {
+    let chains =
+        || list.split(|c: char| c != ',' && !c.is_ascii_digit()).map(|chain| chain.trim_matches(','));
+    let is_padded = |number: &str| number.len() > 1 && number.starts_with('0');
+    if chains().any(|chain| chain.split(',').next().is_some_and(is_padded)) {
+        return None;
+    }
+    for chain in chains() {
+        let numbers: Vec<&str> = chain.split(',').collect();
+        let Some(padded) = numbers.iter().position(|number| number.len() == 3 && is_padded(number)) else {
+            continue;
+        };
+        let first = numbers[..padded].iter().rposition(|number| number.len() != 3).unwrap_or(0);
+        let groups = numbers[first + 1..].iter().take_while(|number| number.len() == 3).count();
+        let start: usize = numbers[..first].iter().map(|number| number.len() + 1).sum();
+        let grouped = &chain[start..start + numbers[first].len() + 4 * groups];
+        let is_grouped = match numbers[first].len() {
+            1 | 2 => !numbers[first].starts_with('0'),
+            // 100,007 may be two numbers of three digits each, and is if the one would be out of range.
+            3 => {
+                grouped.replace(',', "").parse::<u32>().is_ok_and(|number| number < end)
+                    && grouped.contains(",000")
+            }
+            _ => false,
+        };
+        if is_grouped {
+            return Some(grouped);
+        }
+    }
+    None
+}
+
 impl fmt::Display for Ranges {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let item = |&Range { first, last }: &Range| {
@@ -95,6 +135,24 @@ impl fmt::Display for Ranges {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn grouped_digits_are_refused_and_padded_numbers_are_not() {
+        for (text, grouped) in [
+            ("2,000-3,000", "2,000"),
+            ("0-1,000", "1,000"),
+            ("5,7,1,234,056", "1,234,056"),
+            ("100,000-200,000", "100,000"),
+            ("12,045", "12,045"),
+        ] {
+            assert_eq!(grouped_number(text, 9_000_000), Some(grouped));
+        }
+        for text in
+            ["007,008", "3,07-9", "9,478", "000-099,100,007", "100,007", "2, 000", "1234,005", ",", "0,001"]
+        {
+            assert_eq!(grouped_number(text, 9_000_000), None, "{text}");
+        }
+    }
 
     #[test]
     fn lists_are_sorted_joined_and_complemented() {

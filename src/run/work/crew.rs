@@ -1,19 +1,46 @@
 //! The workers of a run, and the steps that they share out. An engine's rules say what each one does.
 
-use super::{Machine, memory};
+use super::Machine;
 use crate::run::{Engine, Selection, State};
-use anyhow::{Context, Result, anyhow, ensure};
+use crate::system::{clock, memory};
+use crate::threads::Recruits;
+use anyhow::{Context, Result, anyhow};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc::Sender;
+use std::sync::mpsc::{Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::Duration;
+
+/// Memory that is left free for small things.
+const SLACK_BYTES: u64 = 16 << 20;
+
+/// A stack, and the rounding of buffers to huge pages. These count only against `ulimit`.
+const UNUSED_ADDRESSES_A_THREAD: u64 = 8 << 20;
+
+/// What an engine asks for.
+pub struct Needs<'a> {
+    pub workers: usize,
+    /// The threads of so many workers together.
+    pub threads: &'a dyn Fn(usize) -> usize,
+    /// The memory of so many workers together.
+    pub bytes: &'a dyn Fn(usize) -> u64,
+    /// What more than one worker may take, even where there is more.
+    pub most_bytes: u64,
+    /// The memory of a plan that has been built.
+    pub plan_bytes: u64,
+    /// The terms in a batch of a character sum.
+    pub terms: Option<u64>,
+}
 
 /// How the work was laid out.
 #[derive(Clone, Copy)]
 pub struct Layout {
     pub workers: usize,
-    /// More than `workers` if memory was short.
+    /// More than `workers` if memory or threads were short.
     pub wanted_workers: usize,
+    pub threads: usize,
+    /// More than `threads` if the system refused some.
+    pub wanted_threads: usize,
     /// The cores that they keep busy.
     pub cores: usize,
     pub memory_bytes: u64,
@@ -55,8 +82,8 @@ impl Crew {
             selection: state.selection.clone(),
             machine,
             engine: state.engine,
-            // A sum has its copy in a save, and an id or a step's number.
-            state_bytes: 20 * state.sums.len() as u64,
+            // A sum has an id or a step's number, and two copies during a save.
+            state_bytes: 28 * state.sums.len() as u64,
             state: Arc::new(Mutex::new(Some(state))),
             sender,
             steps,
@@ -77,40 +104,47 @@ impl Crew {
         self.steps.len()
     }
 
-    /// As many of the wanted workers as there are steps and memory for, in at most `room` bytes.
-    pub fn lay_out(&self, wanted: usize, room: u64, bytes: impl Fn(usize) -> u64) -> Result<Layout> {
-        let wanted_workers = wanted.min(self.steps.len());
-        let room = room.min(memory::available_bytes().unwrap_or(room));
-        let workers = most_that_fit(wanted_workers, room, &bytes)?;
+    /// As many of the wanted workers as there are steps and memory for.
+    fn lay_out(&self, needs: &Needs<'_>) -> Result<Layout> {
+        let wanted_workers = needs.workers.min(self.steps.len());
+        let reserve = self.state_bytes + SLACK_BYTES;
+        let own_limit = |workers: &usize| *workers == 1 || (needs.bytes)(*workers) <= needs.most_bytes;
+        let allowed = (1..=wanted_workers).rfind(own_limit).unwrap_or(1);
+        let available = memory::available_bytes().unwrap_or(u64::MAX);
+        let a_thread = memory::address_space_left().map_or(0, |_| UNUSED_ADDRESSES_A_THREAD);
+        let bytes =
+            |workers: usize| (needs.bytes)(workers) + (needs.threads)(workers) as u64 * a_thread + reserve;
+        let workers = most_that_fit(allowed, available, bytes)?;
+        let threads = (needs.threads)(workers);
         Ok(Layout {
             workers,
             wanted_workers,
-            cores: self.machine.busy_cores(),
-            memory_bytes: bytes(workers) + self.state_bytes,
-            terms: None,
+            threads,
+            wanted_threads: threads,
+            cores: self.machine.busy_cores().min(threads),
+            memory_bytes: needs.plan_bytes + (needs.bytes)(workers) + self.state_bytes,
+            terms: needs.terms,
         })
     }
 
-    /// Runs `work` once on each worker. They share `threads` evenly.
-    pub fn on_workers(
-        &self,
-        layout: Layout,
-        threads: usize,
-        work: impl Fn() -> Result<()> + Sync,
-    ) -> Result<()> {
-        let pool = |worker: usize| {
-            rayon::ThreadPoolBuilder::new().num_threads((threads + worker) / layout.workers).build()
-        };
-        let pools = (0..layout.workers)
-            .map(pool)
-            .collect::<Result<Vec<_>, _>>()
-            .context("cannot start the threads")?;
+    /// Runs `work` once on each worker. They share the threads evenly.
+    pub fn on_workers(&self, needs: &Needs<'_>, work: impl Fn() -> Result<()> + Sync) -> Result<()> {
+        let planned = self.lay_out(needs)?;
+        let mut recruits = Recruits::up_to(planned.threads)?;
+        let threads = recruits.len();
+        let workers = planned.workers.min(threads);
+        let pools = (0..workers).map(|worker| recruits.pool((threads + worker) / workers));
+        let pools = pools.collect::<Result<Vec<_>>>()?;
+        let layout = Layout { workers, threads, cores: planned.cores.min(threads), ..planned };
         let _ = self.sender.send(Event::Started(layout));
-        let work = || work().inspect_err(|_| self.drop_steps());
-        std::thread::scope(|scope| {
-            let workers: Vec<_> = pools.iter().map(|pool| scope.spawn(|| pool.install(work))).collect();
-            workers.into_iter().try_for_each(|worker| worker.join().map_err(|_| anyhow!("a worker died"))?)
-        })
+
+        let (sender, outcomes) = channel();
+        spawn_on_each(&pools, &|| {
+            let outcome =
+                catch_unwind(AssertUnwindSafe(&work)).unwrap_or_else(|_| Err(anyhow!("a worker died")));
+            let _ = sender.send(outcome.inspect_err(|_| self.drop_steps()));
+        });
+        outcomes.try_iter().collect()
     }
 
     pub fn take_steps(&self, most: usize) -> Option<&[u32]> {
@@ -121,32 +155,47 @@ impl Crew {
         self.next.store(self.steps.len(), Relaxed);
     }
 
-    /// Enters a step that was begun at `start` into the state, unless the run was stopped.
-    pub fn commit(
+    /// Does some steps on the current worker, and enters them into the state unless the run was stopped.
+    pub fn do_steps<T>(
         &self,
-        start: Instant,
-        layout: Layout,
-        add: impl FnOnce(&mut State) -> Result<()>,
+        compute: impl FnOnce() -> Result<T>,
+        enter: impl FnOnce(&mut State, T) -> Result<()>,
     ) -> Result<()> {
+        let before = worker_time();
+        let outcome = compute()?;
+        let spent = worker_time().saturating_sub(before);
         let mut state = lock(&self.state);
         let Some(state) = state.as_mut() else {
             self.drop_steps();
             return Ok(());
         };
-        add(state)?;
-        state.core_seconds += start.elapsed().as_secs_f64() * layout.cores as f64 / layout.workers as f64;
+        enter(state, outcome)?;
+        state.core_seconds += spent.as_secs_f64();
         Ok(())
     }
 }
 
+/// Returns when all are done. This thread only waits, so it needs no others to do that for it.
+fn spawn_on_each(pools: &[rayon::ThreadPool], work: &(impl Fn() + Sync)) {
+    if let Some((pool, others)) = pools.split_first() {
+        pool.in_place_scope(|scope| {
+            scope.spawn(|_| work());
+            spawn_on_each(others, work);
+        });
+    }
+}
+
+/// The processor time of the current worker's threads.
+fn worker_time() -> Duration {
+    rayon::broadcast(|_| clock::thread_time()).into_iter().sum()
+}
+
 fn most_that_fit(wanted: usize, available: u64, bytes: impl Fn(usize) -> u64) -> Result<usize> {
-    let needed = bytes(1).div_ceil(1_000_000);
-    let left = available / 1_000_000;
-    ensure!(
-        bytes(1) <= available,
-        "too little memory: one worker needs {needed} MB, and {left} MB are available"
-    );
-    Ok((1..=wanted).rfind(|&workers| bytes(workers) <= available).unwrap_or(1))
+    (1..=wanted).rfind(|&workers| bytes(workers) <= available).with_context(|| {
+        let needed = bytes(1).div_ceil(1_000_000);
+        let left = available / 1_000_000;
+        format!("too little memory: one worker needs {needed} MB, and {left} MB are available")
+    })
 }
 
 #[cfg(test)]

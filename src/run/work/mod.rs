@@ -5,9 +5,8 @@
 
 mod crew;
 mod machine;
-mod memory;
 mod running;
 
-pub use crew::{Crew, Event, Layout};
+pub use crew::{Crew, Event, Layout, Needs};
 pub use machine::Machine;
 pub use running::{Running, run_to_end};

@@ -3,6 +3,7 @@
 use super::crew::{SharedState, lock};
 use super::{Crew, Event, Machine};
 use crate::run::State;
+use crate::threads::REFUSED;
 use anyhow::{Context, Result, anyhow};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::Duration;
@@ -17,7 +18,7 @@ impl Running {
         let (sender, events) = channel();
         let crew = Crew::new(state, machine, sender);
         let state = crew.shared_state();
-        std::thread::Builder::new().spawn(move || crew.run()).context("cannot start a thread")?;
+        std::thread::Builder::new().spawn(move || crew.run()).context(REFUSED)?;
         Ok(Running { state, events })
     }
 
@@ -30,8 +31,8 @@ impl Running {
     }
 
     /// Holds the workers' results back while `look` runs.
-    pub fn with_state<T>(&self, look: impl FnOnce(&mut State) -> T) -> T {
-        look(lock(&self.state).as_mut().expect("only `stop` takes the state"))
+    pub fn with_state<T>(&self, look: impl FnOnce(&State) -> T) -> T {
+        look(lock(&self.state).as_ref().expect("only `stop` takes the state"))
     }
 
     /// Takes the state as it is. Steps under way are dropped, and not waited for.

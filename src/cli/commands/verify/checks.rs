@@ -46,8 +46,7 @@ impl Checks {
     pub fn conclude(self, outcome: Result<()>) -> Result<()> {
         let failed = human::counted(self.failed.len() as u64, "check", "checks");
         ensure!(!self.any_failed(), "{failed} failed: {}", self.failed.join(", "));
-        // Checks that were cut short, by a closed pipe too, have not passed.
-        outcome.map_err(|error| anyhow::anyhow!("{error:#}"))?;
+        outcome?;
         if !self.ui.json {
             self.ui.print(format_args!("{} passed.", human::counted(self.passed, "check", "checks")))?;
         }

@@ -1,9 +1,10 @@
 //! Writing a table to a file, and its digest.
 
+use crate::files::{Draft, Target};
 use crate::run::saved::format::{MAGIC, start_of};
 use anyhow::{Context, Result, ensure};
 use sha2::{Digest, Sha256};
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -15,44 +16,49 @@ pub trait Table {
 pub struct Destination {
     /// For messages: "per-class" or "per-batch".
     kind: &'static str,
+    /// As the user gave it.
     path: PathBuf,
-    /// Where the file is made. A device or a pipe is written directly.
-    draft: Option<PathBuf>,
+    target: Target,
 }
 
 impl Destination {
     pub fn check(kind: &'static str, path: &Path) -> Result<Destination> {
         let check = || {
-            ensure!(!path.is_dir() && !path.as_os_str().as_encoded_bytes().ends_with(b"/"), "it is a folder");
-            if path.exists() && !path.is_file() {
-                return Ok(Destination { kind, path: path.into(), draft: None });
+            let target = Target::of(path)?;
+            if let Target::File(path) = &target {
+                if path.try_exists()? {
+                    File::options().append(true).open(path)?;
+                    ensure!(start_of(path)? != MAGIC, "it is a state file");
+                }
+                Draft::new(path)?;
             }
-            let path = path.canonicalize().unwrap_or_else(|_| path.into());
-            if path.exists() {
-                ensure!(start_of(&path)? != MAGIC, "it is a state file");
-                File::options().append(true).open(&path)?;
-            }
-            let mut draft = path.clone().into_os_string();
-            draft.push(format!(".{}.part", std::process::id()));
-            File::create_new(&draft)?;
-            fs::remove_file(&draft)?;
-            Ok(Destination { kind, path, draft: Some(draft.into()) })
+            Ok(Destination { kind, path: path.into(), target })
         };
         check().with_context(|| format!("cannot write the {kind} file {}", path.display()))
     }
 
     /// Writes the file and returns its digest.
     pub fn write(&self, table: &dyn Table) -> Result<String> {
-        let write = || -> io::Result<String> {
-            let Some(draft) = &self.draft else { return write_hashed(table, File::create(&self.path)?) };
-            let mut file = File::create(draft)?;
-            let digest = write_hashed(table, &mut file)?;
-            file.sync_all()?;
-            fs::rename(draft, &self.path).map(|()| digest)
+        let outcome = match &self.target {
+            Target::Stream(stream) => write_hashed(table, stream),
+            Target::Device(path) => {
+                File::options().append(true).open(path).and_then(|out| write_hashed(table, out))
+            }
+            Target::File(path) => replace(path, table),
         };
-        let outcome = write().inspect_err(|_| drop(self.draft.as_ref().map(fs::remove_file)));
         outcome.with_context(|| format!("cannot write the {} file {}", self.kind, self.path.display()))
     }
+}
+
+fn replace(path: &Path, table: &dyn Table) -> io::Result<String> {
+    // A run may have been started under this name since it was checked.
+    if start_of(path).is_ok_and(|start| start == MAGIC) {
+        return Err(io::Error::other("it is a state file"));
+    }
+    let draft = Draft::new(path)?;
+    let digest = write_hashed(table, &draft.file)?;
+    draft.file.sync_all()?;
+    draft.finish(|_| ()).map(|()| digest)
 }
 
 /// The SHA-256 of a table's file, without writing it.

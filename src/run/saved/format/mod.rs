@@ -10,12 +10,15 @@ use fields::Fields;
 use sha2::{Digest, Sha256};
 use std::fmt;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 pub const MAGIC: &[u8; 8] = b"SEMIMAGC";
 const MOST_BYTES: u64 = 100_000_000;
 const SEAL_BYTES: usize = 32;
+
+/// The checksum that ends a file, and so tells it from any other.
+pub type Seal = [u8; SEAL_BYTES];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Version {
@@ -118,6 +121,19 @@ pub fn load(path: &Path) -> Result<State, Unusable> {
 
 pub fn read_state(path: &Path) -> Result<State> {
     load(path).with_context(|| format!("cannot use {}", path.display()))
+}
+
+/// Nothing if there is no file. One that is too short is filled up with zeros.
+pub fn seal_of(path: &Path) -> io::Result<Option<Seal>> {
+    if !path.is_file() {
+        return Ok(None);
+    }
+    let mut file = File::open(path)?;
+    let length = file.metadata()?.len();
+    let start = file.seek(SeekFrom::Start(length.saturating_sub(SEAL_BYTES as u64)))?;
+    let mut seal = Seal::default();
+    file.read_exact(&mut seal[..(length - start) as usize])?;
+    Ok(Some(seal))
 }
 
 /// A regular file's first bytes, as many as the magic number has.

@@ -1,0 +1,76 @@
+//! What a file is beyond its bytes: its identity, owner and links.
+
+use std::fs::{File, Metadata};
+use std::io::{self, ErrorKind};
+use std::os::fd::{AsFd, FromRawFd, RawFd};
+use std::os::unix::fs::{MetadataExt, fchown};
+use std::path::Path;
+
+/// Whether `path` names this open file now.
+pub fn names(path: &Path, file: &File) -> bool {
+    let identity = |metadata: Metadata| (metadata.dev(), metadata.ino());
+    path.metadata().is_ok_and(|named| file.metadata().is_ok_and(|open| identity(named) == identity(open)))
+}
+
+pub fn hard_links(file: &File) -> u64 {
+    file.metadata().map_or(1, |metadata| metadata.nlink())
+}
+
+/// Gives `new` the mode of an old file, and its owner and group as far as we may.
+pub fn copy_access(old: &Metadata, new: &File) {
+    let _ = fchown(new, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(new, None, Some(old.gid())));
+    // Some file systems have no modes.
+    let _ = new.set_permissions(old.permissions());
+}
+
+/// The stream that a name such as /dev/fd/3 stands for. Opening the name would give a file a second
+/// position, from which it would be overwritten.
+pub fn descriptor_named(folder: &Path, name: &std::ffi::OsStr) -> Option<io::Result<File>> {
+    let descriptor: RawFd = name.to_str()?.parse().ok()?;
+    let folder = folder.canonicalize().ok()?;
+    let is_ours = |own: &&str| Path::new(own).canonicalize().is_ok_and(|own| own == folder);
+    ["/dev/fd", "/proc/self/fd"].iter().any(is_ours).then(|| duplicate_for_writing(descriptor))
+}
+
+fn duplicate_for_writing(descriptor: RawFd) -> io::Result<File> {
+    // SAFETY: `fcntl` checks the descriptor, and a copy that it makes is ours alone.
+    unsafe {
+        let flags = libc::fcntl(descriptor, libc::F_GETFL);
+        if flags < 0 || flags & libc::O_ACCMODE == libc::O_RDONLY {
+            return Err(io::Error::other("it is not open for writing"));
+        }
+        match libc::fcntl(descriptor, libc::F_DUPFD_CLOEXEC, 0) {
+            ..0 => Err(io::Error::last_os_error()),
+            copy => Ok(File::from_raw_fd(copy)),
+        }
+    }
+}
+
+/// Standard output and standard error.
+pub fn standard_streams() -> Vec<File> {
+    let copies = [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
+    copies.into_iter().flatten().map(File::from).collect()
+}
+
+/// Makes a renaming last through a power cut.
+pub fn sync_folder(folder: &Path) -> io::Result<()> {
+    match File::open(folder).and_then(|folder| folder.sync_all()) {
+        // Some network file systems cannot, and a drop box cannot be opened.
+        Err(error)
+            if matches!(
+                error.kind(),
+                ErrorKind::InvalidInput | ErrorKind::Unsupported | ErrorKind::PermissionDenied
+            ) =>
+        {
+            Ok(())
+        }
+        outcome => outcome,
+    }
+}
+
+pub fn host_name() -> String {
+    let mut name = [0u8; 256];
+    // SAFETY: the call writes at most the length that it is given, which leaves the last 0 in place.
+    unsafe { libc::gethostname(name.as_mut_ptr().cast(), name.len() - 1) };
+    String::from_utf8_lossy(name.split(|&byte| byte == 0).next().unwrap_or_default()).into_owned()
+}

@@ -1,0 +1,6 @@
+//! Linux, macOS and their relatives.
+
+pub mod clock;
+pub mod files;
+pub mod memory;
+pub mod signals;
