@@ -1,11 +1,13 @@
 #!/bin/bash
-# One shard of a count, as a task of a job array:
+# One shard of a count, as a task of a job array, or the merge of all shards:
 #
 #   sbatch --array=0-99 shard.sbatch 100 [options of `semimagic count`]
 #   sbatch --array=0-99 shard.sbatch 100 total [options of `semimagic total`]
+#   sbatch shard.sbatch 100 merge
 #
 # The first argument is the shard total. It is not taken from the array, whose size changes when a few
-# tasks are submitted again. SEMIMAGIC names the program if it is not on the PATH.
+# tasks are submitted again. If the program is not on the PATH, name it in SEMIMAGIC, or with
+# `--program FILE` before the shard total.
 #
 #SBATCH --job-name=semimagic
 #SBATCH --ntasks=1
@@ -18,8 +20,19 @@
 #SBATCH --output=semimagic-%A_%a.log
 set -u
 
+semimagic=${SEMIMAGIC:-semimagic}
+if [[ ${1:-} == --program ]]; then
+  # This node may keep it somewhere else.
+  [[ -x $2 ]] && semimagic=$2
+  shift 2
+fi
 shards=${1:?give the shard total as the first argument}
 shift
+if [[ ${1:-} == merge ]]; then
+  # The warning of the time limit is meant for shards.
+  trap '' USR1
+  exec "$semimagic" merge shard-*-of-"$shards".state --state merged.state --threads "${SLURM_CPUS_PER_TASK:-1}"
+fi
 command=count
 if [[ ${1:-} == count || ${1:-} == total ]]; then
   command=$1
@@ -35,7 +48,7 @@ stop_program() { [[ -z $program ]] || kill -TERM "$program" 2>/dev/null; }
 trap 'warned=true; echo "The time limit is near."; stop_program' USR1
 trap stop_program TERM
 
-"${SEMIMAGIC:-semimagic}" "$command" --shard "$shard/$shards" --state "shard-$shard-of-$shards.state" \
+"$semimagic" "$command" --shard "$shard/$shards" --state "shard-$shard-of-$shards.state" \
   --threads "${SLURM_CPUS_PER_TASK:-1}" "$@" &
 program=$!
 

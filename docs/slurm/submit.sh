@@ -5,8 +5,8 @@
 #   submit.sh SHARDS total [options of `semimagic total`]
 #
 # Run it in a folder of its own that all nodes share. ARRAY=3,17-19 submits only those shards, as
-# `semimagic merge` lists them, and CPUS=16 sets the cores of a task. Slurm's own variables, such as
-# SBATCH_PARTITION, apply to both jobs.
+# `semimagic merge` lists them, and CPUS=16 sets the CPUs of a task. Both jobs are shard.sbatch, so its
+# #SBATCH lines and Slurm's own variables, such as SBATCH_PARTITION, apply to both.
 set -euo pipefail
 
 shards=${1:-}
@@ -16,12 +16,22 @@ if ! [[ $shards =~ ^[1-9][0-9]*$ ]]; then
 fi
 shift
 
-array=$(sbatch --parsable --array="${ARRAY:-0-$((shards - 1))}" ${CPUS:+"--cpus-per-task=$CPUS"} \
-  "$(dirname "$0")/shard.sbatch" "$shards" "$@")
+# A job may get none of this shell's variables, so the program is named in full.
+script=("$(dirname "$0")/shard.sbatch")
+if program=$(command -v "${SEMIMAGIC:-semimagic}"); then
+  [[ $program == /* ]] || program=$PWD/$program
+  script+=(--program "$program")
+fi
+submit=(sbatch --parsable ${CPUS:+"--cpus-per-task=$CPUS"})
+
+array=$("${submit[@]}" --array="${ARRAY:-0-$((shards - 1))}" "${script[@]}" "$shards" "$@")
 array=${array%%;*}
 
-merge=$(sbatch --parsable --job-name=semimagic-merge --dependency="afterok:$array" --kill-on-invalid-dep=yes \
-  --mem=2G --time=2:00:00 --open-mode=append --output=semimagic-merge.log \
-  --wrap="\"\${SEMIMAGIC:-semimagic}\" merge shard-*-of-$shards.state --state merged.state")
+if ! merge=$("${submit[@]}" --job-name=semimagic-merge --dependency="afterok:$array" --kill-on-invalid-dep=yes \
+  --output=semimagic-merge.log "${script[@]}" "$shards" merge); then
+  echo "Submitted array $array, but its merge was refused. When the array has ended, run:"
+  echo "  semimagic merge shard-*-of-$shards.state --state merged.state"
+  exit 1
+fi
 
 echo "Submitted array $array and merge ${merge%%;*}. The result will be in semimagic-merge.log."
