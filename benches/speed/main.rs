@@ -1,6 +1,6 @@
 //! Times the program through its command line: `cargo bench`, or `cargo bench -- hash` for one part.
 //!
-//! Machines are noisy, so whatever is compared takes turns, and each figure is the best of its rounds.
+//! Machines are noisy, so whatever is compared takes turns, and each figure is the mean of its rounds.
 
 mod plain;
 
@@ -9,11 +9,24 @@ use std::process::Command;
 use std::time::Instant;
 
 const ROUNDS: usize = 3;
-const BATCHES: f64 = 318_152.0;
+
+/// A run of many like batches.
+struct Run {
+    name: &'static str,
+    command: &'static str,
+    batches: usize,
+    /// How many of them a thread does in a round.
+    timed: usize,
+}
+
+const SWEEP: Run = Run { name: "all classes", command: "count", batches: 318_152, timed: 2 };
+const PASS: Run = Run { name: "a pass of total", command: "total --primes 1", batches: 17_277, timed: 2 };
+const JOB: Run = Run { name: "job 7", command: "count --jobs 100 --job 7", batches: 318_152, timed: 64 };
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
-    let parts: [(&str, fn()); 4] = [("hash", hash), ("sweep", sweep), ("job", job), ("estimate", estimate)];
+    let parts: [(&str, fn()); 4] =
+        [("hash", hash), ("batches", batches), ("sustained", sustained), ("estimate", estimate)];
     for (name, part) in parts {
         if wanted.is_empty() || wanted.iter().any(|word| word == name) {
             part();
@@ -38,28 +51,41 @@ fn number(result: &Value, field: &str) -> f64 {
     result[field].as_f64().expect("a number")
 }
 
-/// Each instruction set on one thread, then the best on all cores.
-fn setups() -> Vec<(&'static str, usize)> {
-    let runs_here = |simd: &&str| try_run(&format!("series --order 3 --simd {simd}")).is_some();
-    let mut setups: Vec<_> =
-        ["avx512", "avx2", "scalar"].into_iter().filter(runs_here).map(|simd| (simd, 1)).collect();
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    setups.extend((cores > 1).then_some((setups[0].0, cores)));
-    setups
+#[derive(Clone, Copy)]
+struct Setup {
+    simd: &'static str,
+    threads: usize,
 }
 
-/// Each setup's least seconds. `between` runs once a round.
-fn best_times(mut between: impl FnMut(), seconds: impl Fn(&str, usize) -> f64) -> Vec<(String, f64)> {
-    let setups = setups();
-    let mut best: Vec<_> =
-        setups.iter().map(|(simd, threads)| (format!("{simd} × {threads}"), f64::MAX)).collect();
+impl Setup {
+    /// Each instruction set on one thread, then the best on all cores.
+    fn all() -> Vec<Setup> {
+        let runs_here = |simd: &&str| try_run(&format!("series --order 3 --simd {simd}")).is_some();
+        let simds = ["avx512", "avx2", "scalar"].into_iter().filter(runs_here);
+        let mut setups: Vec<Setup> = simds.map(|simd| Setup { simd, threads: 1 }).collect();
+        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        setups.extend((threads > 1).then_some(Setup { threads, ..setups[0] }));
+        setups
+    }
+
+    fn flags(self) -> String {
+        format!("--simd {} --threads {}", self.simd, self.threads)
+    }
+
+    fn name(self) -> String {
+        format!("{} × {}", self.simd, self.threads)
+    }
+}
+
+/// The mean of each of `count` timings, which take turns.
+fn means(count: usize, mut seconds: impl FnMut(usize) -> f64) -> Vec<f64> {
+    let mut means = vec![0.0; count];
     for _ in 0..ROUNDS {
-        between();
-        for ((simd, threads), (_, best)) in setups.iter().zip(&mut best) {
-            *best = best.min(seconds(&format!("--simd {simd} --threads {threads}"), *threads));
+        for (which, mean) in means.iter_mut().enumerate() {
+            *mean += seconds(which) / ROUNDS as f64;
         }
     }
-    best
+    means
 }
 
 fn hash() {
@@ -71,52 +97,66 @@ fn hash() {
             .iter()
             .map(|number| 1 << (number.as_u64().expect("a number") - 1))
             .sum();
-        let mut plain_seconds = f64::MAX;
-        let time_plain = || {
-            let start = Instant::now();
-            assert_eq!(class["count"], plain::count(set).to_string());
-            plain_seconds = plain_seconds.min(start.elapsed().as_secs_f64());
-        };
-        let times =
-            best_times(time_plain, |setup, _| number(&run(&format!("class --id {id} {setup}")), "seconds"));
+        let setups = Setup::all();
+        let times = means(setups.len() + 1, |which| match setups.get(which) {
+            Some(setup) => number(&run(&format!("class --id {id} {}", setup.flags())), "seconds"),
+            None => {
+                let start = Instant::now();
+                assert_eq!(class["count"], plain::count(set).to_string());
+                start.elapsed().as_secs_f64()
+            }
+        });
+        let plain_seconds = times[setups.len()];
         println!("class {id}, hash engine\n  {:12} {plain_seconds:7.2} s", "plain × 1");
-        for (setup, seconds) in times {
-            println!("  {setup:12} {seconds:7.2} s  {:5.1} times as fast", plain_seconds / seconds);
+        for (setup, seconds) in setups.iter().zip(times) {
+            println!("  {:12} {seconds:7.2} s  {:5.1} times as fast", setup.name(), plain_seconds / seconds);
         }
     }
 }
 
-/// Times a shard of about `batches(threads)` batches, not counting the plan.
-fn batches(title: &str, selection: &str, batches: impl Fn(usize) -> usize) {
-    let times = best_times(
-        || (),
-        |setup, threads| {
-            let shards = BATCHES as usize / batches(threads);
-            let shard = run(&format!("count {selection}--shard {}/{shards} {setup}", shards / 2));
-            number(&shard, "projected_core_hours") * 3600.0 / BATCHES / threads as f64
-        },
-    );
-    println!("{title}");
-    for (setup, seconds) in &times {
-        let hours = seconds * BATCHES / 3600.0;
-        let ratio = times[0].1 / seconds;
+impl Run {
+    /// The wall time that a batch adds to a shard, whose batches are spread over the whole run.
+    fn seconds_a_batch(&self, setup: Setup, length: usize) -> f64 {
+        let shard = |batches: usize| {
+            let shards = self.batches / batches;
+            run(&format!("{} --shard {}/{shards} {}", self.command, shards / 2, setup.flags()))
+        };
+        let short = shard(1);
+        let long = shard(1 + length * self.timed * setup.threads);
+        let more = |field: &str| number(&long, field) - number(&short, field);
+        more("seconds") / more("steps_done")
+    }
+}
+
+/// Times each run in turn, for `length` times its usual number of batches.
+fn compare_runs(setup: Setup, length: usize) {
+    let runs = [SWEEP, PASS, JOB];
+    let times = means(runs.len(), |which| runs[which].seconds_a_batch(setup, length));
+    let hours = |which: usize| times[which] * runs[which].batches as f64 / 3600.0;
+    println!("{}", setup.name());
+    for (which, run) in runs.iter().enumerate() {
         println!(
-            "  {setup:12} {seconds:7.3} s  {ratio:5.2} times as fast  projected {hours:.1} hours in all"
+            "  {:16} {:7.3} s a batch  projected {:6.1} hours  1/{:.1} of all classes",
+            run.name,
+            times[which],
+            hours(which),
+            hours(0) / hours(which)
         );
     }
 }
 
-fn sweep() {
-    batches("a sweep batch", "", |threads| threads);
+fn batches() {
+    Setup::all().into_iter().for_each(|setup| compare_runs(setup, 1));
 }
 
-fn job() {
-    batches("a batch of job 7", "--jobs 100 --job 7 ", |threads| 16 * threads);
+/// Minutes of each run on all cores, which is what to project from.
+fn sustained() {
+    Setup::all().last().into_iter().for_each(|&setup| compare_runs(setup, 4));
 }
 
 fn estimate() {
     let samples = 30;
     let seconds = |_| number(&run(&format!("estimate --samples {samples} --seed 1 --threads 1")), "seconds");
-    let best = (0..ROUNDS).map(seconds).fold(f64::MAX, f64::min);
-    println!("Knuth's estimate\n  {:.3} core-seconds a sample", best / f64::from(samples));
+    let mean = means(1, seconds)[0];
+    println!("Knuth's estimate\n  {:.3} core-seconds a sample", mean / f64::from(samples));
 }
