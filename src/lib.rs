@@ -13,6 +13,7 @@ mod modular;
 mod published;
 mod queue;
 mod run;
+mod search;
 mod sets;
 mod simd;
 mod square;

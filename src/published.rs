@@ -24,6 +24,30 @@ pub fn total(order: Order) -> u128 {
     squares(order) * 8 / u128::from(factorial(order.n())).pow(2)
 }
 
+/// An estimate of |Q|.
+pub struct Estimate {
+    pub squares: f64,
+    /// It is said to be this close with a probability of 99%.
+    pub range: f64,
+}
+
+impl Estimate {
+    pub fn sigma(&self) -> f64 {
+        self.range / 2.576
+    }
+}
+
+/// Walter Trump's, from <https://www.trump.de/magic-squares/howmany.html>.
+pub fn estimate(order: u32) -> Option<Estimate> {
+    match order {
+        7 => Some(Estimate { squares: 4.2848e38, range: 0.0017e38 }),
+        8 => Some(Estimate { squares: 1.0806e59, range: 0.0012e59 }),
+        9 => Some(Estimate { squares: 2.9008e84, range: 0.0022e84 }),
+        10 => Some(Estimate { squares: 1.4626e115, range: 0.0016e115 }),
+        _ => None,
+    }
+}
+
 /// The paper's 20 classes of order 6.
 pub fn classes() -> impl Iterator<Item = Class> {
     CLASSES.into_iter().map(|(id, numbers, count)| Class { id, set: set_of(numbers), count })

@@ -25,8 +25,13 @@ const JOB: Run = Run { name: "job 7", command: "count --jobs 100 --job 7", batch
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
-    let parts: [(&str, fn()); 4] =
-        [("hash", hash), ("batches", batches), ("sustained", sustained), ("estimate", estimate)];
+    let parts: [(&str, fn()); 5] = [
+        ("hash", hash),
+        ("batches", batches),
+        ("sustained", sustained),
+        ("estimate", estimate),
+        ("search", search),
+    ];
     for (name, part) in parts {
         if wanted.is_empty() || wanted.iter().any(|word| word == name) {
             part();
@@ -40,7 +45,11 @@ fn try_run(args: &str) -> Option<Value> {
     let mut command = Command::new(env!("CARGO_BIN_EXE_semimagic"));
     let output =
         command.args(args.split(' ')).arg("--json").current_dir(&folder).output().expect("the program runs");
-    output.status.success().then(|| serde_json::from_slice(&output.stdout).expect("JSON"))
+    output.status.success().then(|| serde_json::from_slice(last_line(&output.stdout)).expect("JSON"))
+}
+
+fn last_line(output: &[u8]) -> &[u8] {
+    output.trim_ascii_end().rsplit(|&byte| byte == b'\n').next().unwrap_or_default()
 }
 
 fn run(args: &str) -> Value {
@@ -152,6 +161,16 @@ fn batches() {
 /// Minutes of each run on all cores, which is what to project from.
 fn sustained() {
     Setup::all().last().into_iter().for_each(|&setup| compare_runs(setup, 4));
+}
+
+fn search() {
+    let squares = 30;
+    println!("{squares} swap-free squares");
+    for setup in Setup::all() {
+        let seconds =
+            number(&run(&format!("search --squares {squares} --seed 1 {}", setup.flags())), "seconds");
+        println!("  {:12} {:7.2} s a square", setup.name(), seconds / f64::from(squares));
+    }
 }
 
 fn estimate() {

@@ -1,184 +1,40 @@
-//! Knuth's estimator for order 6, as section 3 of Ripatti's paper sets it up.
-//!
-//! A sample goes through every frame (a normalized first row and column), fills 13 more cells at random,
-//! and counts the ways to fill the last 12. It shares no counting code with the engines, so it checks them.
+//! Unbiased estimates of |Q| by random sampling. They share no counting code with the engines.
 
-mod completion;
-mod frames;
-mod urn;
+mod knuth;
+mod lines;
 
-use crate::simd::{Deposit, Simd, dispatch};
-use completion::Completer;
-use frames::Frames;
+pub use knuth::Knuth;
+pub use lines::Lines;
+
+use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
-use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use urn::{Urn, listed};
 
-const MAGIC: i32 = 111;
-/// Bit `v` stands for the number `v`.
-type Numbers = u64;
-
-/// The numbers that a frame leaves.
-const FREE: u32 = 25;
-
-pub struct Estimator {
-    simd: Simd,
-    frames: Frames,
-    /// For the second row, the second column and the third row. One more cell of each is then forced.
-    urns: (Urn<4>, Urn<3>, Urn<3>),
+/// Of |Q|.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Estimate {
+    pub mean: f64,
+    /// Three standard errors. It takes two samples.
+    pub three_sigma: Option<f64>,
 }
 
-/// Exact sums of the samples and of their squares.
-#[derive(Default)]
-pub struct Moments {
-    samples: u64,
-    sum: u128,
-    squares: u128,
+pub trait Estimator: Send + Sync + 'static {
+    type Sample: Send + 'static;
+    /// What is kept of the samples.
+    type Moments: Default;
+
+    /// The same on every machine.
+    fn sample(&self, seed: u64, number: u64) -> Self::Sample;
+
+    fn add(moments: &mut Self::Moments, sample: Self::Sample);
+
+    /// Nothing without a sample.
+    fn result(&self, moments: &Self::Moments) -> Option<Estimate>;
 }
 
-impl Moments {
-    pub fn add(&mut self, sample: u64) {
-        self.samples += 1;
-        self.sum += u128::from(sample);
-        self.squares += u128::from(sample).pow(2);
-    }
-
-    pub fn samples(&self) -> u64 {
-        self.samples
-    }
-}
-
-/// A square in the making.
-#[derive(Clone, Copy, Default)]
-struct Draft {
-    free: Numbers,
-    /// The three lines, a byte a cell: those drawn, then the one they force. Until they are put in order,
-    /// a line holds its drawn numbers as a set.
-    lines: [u64; 3],
-    column: u16,
-}
-
-impl Estimator {
-    pub fn new(simd: Simd) -> Estimator {
-        let urns = (Urn::new(FREE), Urn::new(FREE - 5), Urn::new(FREE - 5 - 4));
-        Estimator { simd, frames: Frames::new(), urns }
-    }
-
-    /// The paper's F: the number of equally likely ways to draw.
-    fn draw_factor(&self) -> u64 {
-        self.urns.0.outcomes() * self.urns.1.outcomes() * self.urns.2.outcomes()
-    }
-
-    /// |Q| and its 3σ, as far as there are samples for them.
-    pub fn result(&self, &Moments { samples, sum, squares }: &Moments) -> (Option<f64>, Option<f64>) {
-        // A normalized square stands for 2·(6!)² squares, and |Q| counts them in eights.
-        let scale = (720 * 720 / 4) as f64 * self.draw_factor() as f64;
-        let n = samples as f64;
-        let spread = || ((u128::from(samples) * squares - sum * sum) as f64 / (n - 1.0)).sqrt() / n;
-        ((samples > 0).then(|| scale * sum as f64 / n), (samples > 1).then(|| 3.0 * scale * spread()))
-    }
-
-    /// The squares that sample `number` finds. Its own stream of ChaCha8 seeds a faster generator.
-    pub fn sample(&self, seed: u64, number: u64) -> u64 {
-        let mut stream = ChaCha8Rng::seed_from_u64(seed);
-        stream.set_stream(number);
-        dispatch!(self.simd, |bits| self
-            .squares_found(Dealer { bits, rng: Xoshiro256PlusPlus::from_rng(&mut stream) }))
-    }
-
-    #[inline(always)]
-    fn squares_found(&self, mut dealer: Dealer<impl Deposit>) -> u64 {
-        let mut squares = 0;
-        let mut completer = Completer::new();
-        let mut drafts = Vec::new();
-        let column = |draft: &Draft| &self.frames.column(draft.column).numbers;
-        // A line at a time for all of a row's frames, since most drafts fail and a branch could not tell which.
-        for (row, columns) in self.frames.by_row() {
-            drafts.clear();
-            drafts.extend(columns.iter().map(|&column| Draft {
-                free: row.leaving(self.frames.column(column)),
-                column,
-                lines: [0; 3],
-            }));
-            dealer.fill(0, &self.urns.0, &mut drafts, |draft| column(draft)[0]);
-            dealer.fill(1, &self.urns.1, &mut drafts, |draft| row.numbers[0] + draft.cell(0, 0));
-            dealer.fill(2, &self.urns.2, &mut drafts, |draft| column(draft)[1] + draft.cell(1, 0));
-            for draft in &drafts {
-                let row_sums =
-                    std::array::from_fn(|at| MAGIC - column(draft)[at + 2] - draft.cell(1, at + 1));
-                let above = |at: usize| row.numbers[at + 1] + draft.cell(0, at + 1) + draft.cell(2, at);
-                squares += completer.count(draft.free, row_sums, std::array::from_fn(|at| MAGIC - above(at)));
-            }
-        }
-        squares
-    }
-}
-
-impl Draft {
-    fn cell(&self, line: usize, at: usize) -> i32 {
-        (self.lines[line] >> (8 * at) & 0xFF) as i32
-    }
-}
-
-struct Dealer<D> {
-    bits: D,
-    rng: Xoshiro256PlusPlus,
-}
-
-impl<D: Deposit> Dealer<D> {
-    /// Draws `N` cells of a line in each draft, and keeps the drafts in which the number that ends it is free.
-    #[inline(always)]
-    fn fill<const N: usize>(
-        &mut self,
-        line: usize,
-        urn: &Urn<N>,
-        drafts: &mut Vec<Draft>,
-        placed: impl Fn(&Draft) -> i32,
-    ) {
-        let mut kept = 0;
-        for at in 0..drafts.len() {
-            let mut draft = drafts[at];
-            let drawn = urn.draw(self.bits, draft.free, self.rng.next_u64());
-            let last = MAGIC - placed(&draft) - listed::<N>(drawn).iter().sum::<i32>();
-            let forced = 1 << last.clamp(0, 63) & draft.free & !drawn;
-            draft.free ^= drawn | forced;
-            draft.lines[line] = drawn;
-            drafts[kept] = draft;
-            kept += usize::from(forced != 0);
-        }
-        drafts.truncate(kept);
-        for draft in drafts {
-            let cells = urn.shuffle(draft.lines[line], self.rng.next_u64());
-            let last = MAGIC - placed(draft) - cells.iter().sum::<i32>();
-            draft.lines[line] =
-                cells.iter().rev().fold(last as u64, |packed, &cell| packed << 8 | cell as u64);
-        }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_factor_is_the_papers() {
-        assert_eq!(Estimator::new(Simd::best()).draw_factor(), 6_977_456_640_000);
-    }
-
-    #[test]
-    fn a_sample_is_the_same_on_every_instruction_set() {
-        let samples: Vec<u64> =
-            Simd::available().into_iter().map(|simd| Estimator::new(simd).sample(1, 2)).collect();
-        assert!(samples.iter().all(|&sample| sample == samples[0] && sample > 100_000));
-    }
-
-    #[test]
-    fn the_range_is_three_standard_errors() {
-        let (estimator, mut moments) = (Estimator::new(Simd::best()), Moments::default());
-        assert_eq!(estimator.result(&moments), (None, None));
-        [9, 11].into_iter().for_each(|sample| moments.add(sample));
-        let (estimate, three_sigma) = estimator.result(&moments);
-        assert!((three_sigma.unwrap() / estimate.unwrap() - 0.3).abs() < 1e-12);
-    }
+/// Each sample has its own stream of ChaCha8, which seeds a faster generator.
+fn generator(seed: u64, number: u64) -> Xoshiro256PlusPlus {
+    let mut stream = ChaCha8Rng::seed_from_u64(seed);
+    stream.set_stream(number);
+    Xoshiro256PlusPlus::from_rng(&mut stream)
 }

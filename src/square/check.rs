@@ -7,8 +7,32 @@ impl Square {
         self.order as i64 * (self.top() + 1) / 2
     }
 
+    pub fn is_semi_magic(&self) -> bool {
+        self.common_sum() == Some(self.magic_constant()) && self.has_each_number_once()
+    }
+
+    /// The sum of every row and column, if they all have the same.
+    pub fn common_sum(&self) -> Option<i64> {
+        let n = self.order;
+        let row = |row: usize| self.cells[row * n..][..n].iter().sum::<i64>();
+        let column = |column: usize| self.cells[column..].iter().step_by(n).sum::<i64>();
+        let sum = row(0);
+        (0..n).all(|line| row(line) == sum && column(line) == sum).then_some(sum)
+    }
+
+    pub(super) fn has_each_number_once(&self) -> bool {
+        let mut seen = vec![false; self.cells.len() + 1];
+        let is_new = |&number: &i64| {
+            (1..=self.top()).contains(&number) && !std::mem::replace(&mut seen[number as usize], true)
+        };
+        self.cells.iter().all(is_new)
+    }
+
     /// Everything that keeps the square from being semi-magic.
     pub fn problems(&self) -> Vec<String> {
+        if self.is_semi_magic() {
+            return Vec::new();
+        }
         let mut problems = self.number_problems();
         let magic = self.magic_constant();
         for (name, square) in [("row", self), ("column", &self.transposed())] {

@@ -3,13 +3,15 @@
 mod check;
 mod forms;
 mod read;
+mod six_cells;
 mod swaps;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
-pub use read::{ReadSquare, Reader};
+pub use read::{Item, Reader};
 pub use swaps::{Swap, SwapKind};
 
+use std::fmt;
 use std::ops::{Index, RangeInclusive};
 
 /// The orders that can be read and checked.
@@ -27,6 +29,11 @@ pub struct Square {
 }
 
 impl Square {
+    /// From n² numbers, row by row.
+    pub fn of_cells(cells: Vec<i64>) -> Square {
+        Square { order: cells.len().isqrt(), cells }
+    }
+
     fn from_fn(order: usize, value: impl Fn(Cell) -> i64) -> Square {
         Square { order, cells: (0..order * order).map(|at| value((at / order, at % order))).collect() }
     }
@@ -46,6 +53,26 @@ impl Square {
     /// n², the largest number of a semi-magic square.
     fn top(&self) -> i64 {
         self.cells.len() as i64
+    }
+}
+
+/// A row to a line, in columns that are wide enough for 1 to n².
+impl fmt::Display for Square {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let width = self.top().ilog10() as usize + 1;
+        let mut text = String::with_capacity((width + 1) * self.cells.len());
+        let mut digits = itoa::Buffer::new();
+        for row in self.cells.chunks(self.order) {
+            for &number in row {
+                let digits = digits.format(number);
+                text.extend(std::iter::repeat_n(' ', width.saturating_sub(digits.len())));
+                text.push_str(digits);
+                text.push(' ');
+            }
+            text.pop();
+            text.push('\n');
+        }
+        f.write_str(text.trim_end())
     }
 }
 

@@ -8,7 +8,7 @@ use crate::testing::{seeded, squares_with_one_in_the_corner};
 use hashbrown::HashSet;
 use proptest::prelude::*;
 
-fn square(text: &str) -> Square {
+pub fn square(text: &str) -> Square {
     let cells: Vec<i64> = text.split([' ', '/']).map(|cell| cell.parse().unwrap()).collect();
     Square { order: cells.len().isqrt(), cells }
 }
@@ -20,7 +20,7 @@ const ORDER_5: [&str; 3] = [
     "13 11 15 16 10/17 5 19 18 6/14 22 1 8 20/9 24 7 21 4/12 3 23 2 25",
     "1 15 24 8 17/23 7 16 5 14/20 4 13 22 6/12 21 10 19 3/9 18 2 11 25",
 ];
-const SWAP_FREE: [&str; 4] = [
+pub const SWAP_FREE: [&str; 4] = [
     "1 9 14 20 32 35/10 23 36 7 16 19/15 33 24 5 12 22/26 11 3 34 31 6/29 27 21 28 2 4/30 8 13 17 18 25",
     "1 4 8 29 33 36/13 25 32 30 5 6/16 21 31 7 19 17/26 24 22 10 11 18/27 35 3 23 9 14/28 2 15 12 34 20",
     "1 7 16 22 30 35/10 9 34 27 29 2/18 32 4 23 3 31/20 33 21 14 15 8/26 25 17 13 6 24/36 5 19 12 28 11",

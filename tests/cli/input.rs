@@ -29,7 +29,9 @@ fn bad_arguments_are_named_with_the_valid_range() {
         ("class --order 3 --set 2,5,8", "not in M′"),
         ("class --set 1,2,3,5,7,9,10,11,12,13,29,30,31,32,33,34,35,36", "not in M′"),
         ("estimate --samples 0", "from 1 to"),
-        ("estimate --order 5", "order 6 only"),
+        ("estimate --order 11", "from 3 to 10"),
+        ("search --id 9366138", "ids run from 0 to 9366137"),
+        ("search --squares 0", "from 1 to"),
     ];
     let folder = Folder::new();
     for (args, cause) in cases {

@@ -10,6 +10,81 @@ fn a_seeded_estimate_lands_near_the_exact_value() {
 }
 
 #[test]
+fn a_seed_keeps_its_released_estimate_of_order_6() {
+    let result = Folder::new().json("estimate --samples 3 --seed 1");
+    let number = |field: &str| format!("{:.12e}", result[field].as_f64().unwrap());
+    assert_eq!((&*number("estimate"), &*number("three_sigma")), ("9.444403976852e22", "1.136330763677e21"));
+}
+
+#[test]
+fn other_orders_are_compared_with_what_is_published() {
+    let folder = Folder::new();
+    folder.run("estimate --order 4 --samples 500 --seed 1").exits(0).says("68,688").says("inside the range");
+    folder
+        .run("estimate --order 9 --samples 50 --seed 1")
+        .exits(0)
+        .says("Trump")
+        .says("× 10^84")
+        .says("inside");
+    let on =
+        |threads: u32| folder.json(&format!("estimate --order 7 --samples 50 --seed 1 --threads {threads}"));
+    assert_eq!((&on(1)["estimate"], &on(1)["order"]), (&on(3)["estimate"], &json!(7)));
+}
+
+#[test]
+fn search_finds_all_of_a_class_the_same_on_any_threads() {
+    let folder = Folder::new();
+    let all =
+        folder.run("search --id 9478 --squares 6 --seed 1 --json").exits(1).says("hold 5 swap-free squares");
+    assert!(all.lines().iter().all(|line| line["class_id"] == 9478 && line["seed"] == 1));
+    folder.write("found", &all.out);
+    let checked = folder.run("square found --json").exits(0).lines();
+    assert!(checked.iter().all(|square| square["swap_free"] == true));
+    assert!(
+        checked.iter().map(|square| &square["normalized"]).eq(all.lines().iter().map(|line| &line["square"]))
+    );
+
+    let piped =
+        finish(folder.shell("\"$0\" search --id 9478 --seed 1 --threads 3 | \"$0\" square --json")).exits(0);
+    assert_eq!(piped.lines(), checked[..1]);
+    folder.run("search --squares 99 --time-limit 0s").exits(75).says("with 0 swap-free squares of 99");
+}
+
+#[test]
+fn awkward_inputs_are_read_or_refused_as_listed() {
+    let data = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/squares");
+    let folder = Folder::new();
+    for line in include_str!("../data/squares/expected.tsv").lines().skip(1) {
+        let [file, must, squares, first] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
+        folder.write("given", std::fs::read(format!("{data}/{file}")).unwrap());
+        let ran = folder.run("square given --json");
+        if must == "refuse" || must == "read or refuse" && ran.code == Some(1) {
+            assert_eq!(ran.exits(1).says("line ").out, "", "{file}");
+            continue;
+        }
+        let found = ran.exits(0).lines();
+        folder.write("first", first);
+        assert_eq!(
+            (found.len(), &found[0]),
+            (squares.parse().unwrap(), &folder.json("square first")),
+            "{file}"
+        );
+    }
+}
+
+#[test]
+fn equal_sums_of_other_numbers_and_skipped_comments_are_mentioned() {
+    let folder = Folder::new();
+    folder.write("primes", "# 8 1 6 3 5 7 4 9 2\n17 89 71\n113 59 5\n47 29 101\n");
+    let ran = folder.run("square primes").exits(1).says("problems  every row and column sums to 177, but");
+    ran.says("line 1: a square in a comment was skipped");
+    assert_eq!(
+        folder.run("square primes --json").lines()[0]["problems"][0],
+        "17 is outside the range 1 to 9"
+    );
+}
+
+#[test]
 fn an_estimate_depends_on_seed_and_samples_alone() {
     let folder = Folder::new();
     let timed = folder.json("estimate --time-limit 200ms --threads 3");

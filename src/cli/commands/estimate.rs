@@ -1,9 +1,9 @@
 //! `semimagic estimate`
 
-use crate::cli::exit::{Exit, usage};
+use crate::cli::exit::Exit;
 use crate::cli::options::values;
 use crate::cli::terminal::{Progress, Signals, Stopwatch, Ui, human};
-use crate::estimate::{Estimator, Moments};
+use crate::estimate::{Estimate, Estimator, Knuth, Lines};
 use crate::published;
 use crate::run::Machine;
 use crate::sets::Order;
@@ -21,6 +21,10 @@ const LEAST_TIMED_SAMPLES: u64 = 2;
 
 #[derive(clap::Args)]
 pub struct Args {
+    /// Order of the squares, from 3 to 10
+    #[arg(long, default_value = "6", value_name = "N", allow_negative_numbers = true)]
+    #[arg(value_parser = values::within(3..=10))]
+    order: u64,
     /// Take exactly this many samples
     #[arg(long, value_name = "K", conflicts_with = "time_limit")]
     #[arg(value_parser = values::within(1..=1_000_000_000_000))]
@@ -31,116 +35,158 @@ pub struct Args {
     /// The same seed and number of samples give the same result on any machine [default: random]
     #[arg(long, value_name = "S", value_parser = values::within(0..=u64::MAX))]
     seed: Option<u64>,
-    /// Order of the squares; only 6
-    #[arg(long, default_value = "6", value_name = "N", value_parser = values::order)]
-    order: Order,
+}
+
+struct Outcome {
+    estimate: Option<Estimate>,
+    samples: u64,
+    seed: u64,
+    seconds: f64,
+    exit: Exit,
 }
 
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
-    if args.order != Order::SIX {
-        return Err(usage(
-            "the estimate is for order 6 only; `semimagic count` gives smaller orders exactly",
-        ));
-    }
-    let mut stopwatch = Stopwatch::start();
     let signals = Signals::catch()?;
-    // Small enough for every JSON reader to keep exactly.
-    let seed = args.seed.unwrap_or_else(|| rand::random::<u32>().into());
+    let order = args.order as u32;
+    let outcome = match order {
+        6 => sample(Knuth::new(machine.simd), args, machine, &signals, ui)?,
+        _ => sample(Lines::new(order as usize, machine.simd), args, machine, &signals, ui)?,
+    };
+    print(order, &outcome, ui)?;
+    Ok(outcome.exit)
+}
+
+/// Samples are added in their own order, so whatever is printed can be had again with --samples.
+fn sample<E: Estimator>(
+    estimator: E,
+    args: &Args,
+    machine: Machine,
+    signals: &Signals,
+    ui: Ui,
+) -> Result<Outcome> {
+    let mut stopwatch = Stopwatch::start();
+    let mut progress = Progress::new(ui);
+    let seed = args.seed.unwrap_or_else(values::random_seed);
     let wanted = args.samples.unwrap_or(u64::MAX);
     let time = args.time_limit.unwrap_or(DEFAULT_TIME);
-    let estimator = Arc::new(Estimator::new(machine.simd));
-    let samples = start_sampling(&estimator, seed, wanted, machine)?;
+    let estimator = Arc::new(estimator);
+    let arrivals = start_sampling(&estimator, seed, wanted, machine)?;
 
-    // Samples are added in their own order, so whatever is printed can be had again with --samples.
-    let mut moments = Moments::default();
+    let mut moments = E::Moments::default();
+    let mut samples = 0;
     let mut early = BTreeMap::new();
-    let mut progress = Progress::new(ui);
     let exit = loop {
-        early.extend(samples.recv_timeout(Duration::from_millis(20)));
-        while let Some(squares) = early.remove(&moments.samples()) {
-            moments.add(squares);
+        early.extend(arrivals.recv_timeout(Duration::from_millis(20)));
+        while let Some(sample) = early.remove(&samples) {
+            E::add(&mut moments, sample);
+            samples += 1;
         }
         let elapsed = stopwatch.look();
-        let timed_out = args.samples.is_none() && elapsed >= time && moments.samples() >= LEAST_TIMED_SAMPLES;
-        if let Some(signal) = signals.received() {
-            break Exit::Signal(signal);
-        } else if timed_out || moments.samples() == wanted {
+        let timed_out = args.samples.is_none() && elapsed >= time && samples >= LEAST_TIMED_SAMPLES;
+        if let Some(stop) = signals.received() {
+            break Exit::Signal(stop);
+        } else if timed_out || samples == wanted {
             break Exit::Done;
         }
         progress.update(|| {
-            let by_time = elapsed.as_secs_f64() / time.as_secs_f64();
-            let fraction =
-                args.samples.map_or(by_time.min(1.0), |wanted| moments.samples() as f64 / wanted as f64);
-            let (estimate, three_sigma) = estimator.result(&moments);
+            let by_time = (elapsed.as_secs_f64() / time.as_secs_f64()).min(1.0);
+            let fraction = args.samples.map_or(by_time, |wanted| samples as f64 / wanted as f64);
             (
                 fraction,
-                format!(
-                    "{} from {} samples",
-                    range(estimate, three_sigma),
-                    human::grouped(moments.samples())
-                ),
+                format!("{} from {} samples", range(estimator.result(&moments)), human::grouped(samples)),
             )
         });
     };
-    drop(progress);
-    print(&estimator, &moments, seed, stopwatch.look().as_secs_f64(), ui)?;
-    Ok(exit)
+    Ok(Outcome {
+        estimate: estimator.result(&moments),
+        samples,
+        seed,
+        seconds: stopwatch.look().as_secs_f64(),
+        exit,
+    })
 }
 
 /// Each sample's number and value. The threads end when nobody receives.
-fn start_sampling(
-    estimator: &Arc<Estimator>,
+fn start_sampling<E: Estimator>(
+    estimator: &Arc<E>,
     seed: u64,
     wanted: u64,
     machine: Machine,
-) -> Result<mpsc::Receiver<(u64, u64)>> {
-    let (sender, receiver) = mpsc::channel();
+) -> Result<mpsc::Receiver<(u64, E::Sample)>> {
+    let (sender, receiver) = mpsc::sync_channel(1 << 12);
     let next = Arc::new(AtomicU64::new(0));
     start_up_to(machine.threads, || {
         let estimator = estimator.clone();
         let sender = sender.clone();
         let next = next.clone();
-        let numbers = std::iter::repeat_with(move || next.fetch_add(1, Relaxed))
-            .take_while(move |&number| number < wanted);
-        let sample = move || {
-            numbers.map(|number| (number, estimator.sample(seed, number))).try_for_each(|s| sender.send(s))
+        let work = move || {
+            loop {
+                let number = next.fetch_add(1, Relaxed);
+                if number >= wanted || sender.send((number, estimator.sample(seed, number))).is_err() {
+                    break;
+                }
+            }
         };
-        std::thread::Builder::new().spawn(sample).map(drop)
+        std::thread::Builder::new().spawn(work).map(drop)
     })?;
     Ok(receiver)
 }
 
-fn range(estimate: Option<f64>, three_sigma: Option<f64>) -> String {
-    match (estimate, three_sigma) {
-        (Some(estimate), Some(spread)) => format!("({:.6} ± {:.6}) × 10^22", estimate / 1e22, spread / 1e22),
-        (Some(estimate), None) => format!("{:.6} × 10^22", estimate / 1e22),
-        (None, _) => "nothing yet".to_string(),
+fn range(estimate: Option<Estimate>) -> String {
+    estimate.map_or_else(
+        || "nothing yet".to_string(),
+        |estimate| scientific(estimate.mean, estimate.three_sigma, 6),
+    )
+}
+
+fn scientific(value: f64, spread: Option<f64>, decimals: usize) -> String {
+    let exponent = value.max(1.0).log10().floor() as i32;
+    let digits = |number: f64| format!("{:.decimals$}", number / 10f64.powi(exponent));
+    match spread {
+        Some(spread) => format!("({} ± {}) × 10^{exponent}", digits(value), digits(spread)),
+        None => format!("{} × 10^{exponent}", digits(value)),
     }
 }
 
-fn print(estimator: &Estimator, moments: &Moments, seed: u64, seconds: f64, ui: Ui) -> Result<()> {
-    let (estimate, three_sigma) = estimator.result(moments);
-    let samples = moments.samples();
+/// The label and the text of what others have found.
+fn published_line(order: u32, ours: Option<Estimate>) -> (&'static str, String) {
+    let (label, text, value, sigma) = match (Order::new(order), published::estimate(order)) {
+        (Some(order), _) => {
+            let exact = published::squares(order);
+            ("published exact value", human::grouped(exact), exact as f64, 0.0)
+        }
+        (None, Some(theirs)) => {
+            let text = scientific(theirs.squares, Some(theirs.range), 4) + ", a 99% range";
+            ("Walter Trump's estimate", text, theirs.squares, theirs.sigma())
+        }
+        (None, None) => return ("published value", "none".to_string()),
+    };
+    let Some(Estimate { mean, three_sigma: Some(three_sigma) }) = ours else { return (label, text) };
+    if value == mean {
+        return (label, text + "\nequal to the estimate");
+    }
+    let sigmas = (value - mean) / (three_sigma / 3.0).hypot(sigma);
+    let side = if sigmas < 0.0 { "below" } else { "above" };
+    let verdict = if sigmas.abs() <= 3.0 { "inside" } else { "outside" };
+    let which = if sigma > 0.0 { "the two ranges together" } else { "the range" };
+    (label, format!("{text}\n{:.2}σ {side} the estimate, {verdict} {which}", sigmas.abs()))
+}
+
+fn print(order: u32, &Outcome { estimate, samples, seed, seconds, .. }: &Outcome, ui: Ui) -> Result<()> {
     if ui.json {
         return ui.print(json!({
-            "estimate": estimate,
-            "three_sigma": three_sigma,
+            "estimate": estimate.map(|estimate| estimate.mean),
+            "three_sigma": estimate.and_then(|estimate| estimate.three_sigma),
             "samples": samples,
             "seed": seed,
             "seconds": seconds,
+            "order": order,
         }));
     }
-    let exact = published::squares(Order::SIX);
-    let place = estimate.zip(three_sigma).map(|(estimate, three_sigma)| {
-        let sigmas = 3.0 * (exact as f64 - estimate) / three_sigma;
-        let side = if sigmas < 0.0 { "below" } else { "above" };
-        let verdict = if sigmas.abs() <= 3.0 { "inside" } else { "outside" };
-        format!("\n{:.2}σ {side} the estimate, {verdict} the range", sigmas.abs())
-    });
-    ui.print("Knuth's estimate of the semi-magic squares of order 6")?;
+    ui.print(format_args!("Knuth's estimate of the semi-magic squares of order {order}"))?;
     ui.print_fields(&[
-        ("|Q|, with its 3σ range", range(estimate, three_sigma)),
-        ("published exact value", human::grouped(exact) + &place.unwrap_or_default()),
+        ("|Q|, with its 3σ range", range(estimate)),
+        published_line(order, estimate),
         ("samples", format!("{} in {}", human::grouped(samples), human::duration(seconds))),
         ("seed", seed.to_string()),
     ])

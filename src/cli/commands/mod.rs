@@ -5,6 +5,7 @@ mod count;
 mod estimate;
 mod listing;
 mod merge;
+mod search;
 mod square;
 mod status;
 mod total;
@@ -52,8 +53,10 @@ pub enum Command {
     Merge(merge::Args),
     /// Test this machine, or recompute a sample of state files or of a per-class file
     Verify(verify::Args),
-    /// Estimate the number of squares of order 6 by Knuth's method
+    /// Estimate the number of squares of orders 3 to 10 by Knuth's method
     Estimate(estimate::Args),
+    /// Find swap-free squares of order 6
+    Search(search::Args),
     /// Check squares of orders 3 to 32 and show their forms, class and swaps
     Square(square::Args),
 }
@@ -70,6 +73,7 @@ impl Command {
             Command::Merge(args) => merge::run(args, machine, ui),
             Command::Verify(args) => verify::run(args, machine, ui),
             Command::Estimate(args) => estimate::run(args, machine, ui),
+            Command::Search(args) => search::run(args, machine, ui),
             Command::Square(args) => square::run(args, ui),
         }
     }

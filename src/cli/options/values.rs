@@ -36,6 +36,11 @@ pub fn order(text: &str) -> Result<Order, &'static str> {
     text.trim().parse().ok().and_then(Order::new).ok_or("the order must be from 3 to 6")
 }
 
+/// Small enough for every JSON reader to keep exactly.
+pub fn random_seed() -> u64 {
+    rand::random::<u32>().into()
+}
+
 pub fn jobs(text: &str) -> Result<u32, String> {
     within(1..=MOST_JOBS.into())(text).map(|jobs| jobs as u32)
 }

@@ -53,6 +53,13 @@ impl Courier {
         Courier(thread)
     }
 
+    pub fn finish(&mut self) {
+        if let Some(thread) = self.0.take() {
+            *post() = None;
+            let _ = thread.join();
+        }
+    }
+
     pub fn send_progress(&self, text: String, as_bar: bool) {
         if let Some(sender) = &*post()
             && !NEWS_WAITS.swap(true, SeqCst)
@@ -65,8 +72,7 @@ impl Courier {
 
 impl Drop for Courier {
     fn drop(&mut self) {
-        *post() = None;
-        self.0.take().map(JoinHandle::join);
+        self.finish();
     }
 }
 

@@ -1,6 +1,7 @@
 //! Numbers, times and sets as people read them.
 
-use crate::sets::{Set, numbers};
+use crate::run::tables::per_class::push_set;
+use crate::sets::Set;
 
 pub fn grouped(number: impl Into<u128>) -> String {
     let digits = number.into().to_string();
@@ -41,7 +42,9 @@ pub fn core_time(core_seconds: f64) -> String {
 }
 
 pub fn set(set: Set) -> String {
-    format!("{{{}}}", numbers(set).map(|number| number.to_string()).collect::<Vec<String>>().join(","))
+    let mut text = b"{".to_vec();
+    push_set(&mut text, set);
+    String::from_utf8_lossy(&text).into_owned() + "}"
 }
 
 /// A count, and how it stands to the published one.

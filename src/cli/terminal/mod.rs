@@ -10,4 +10,4 @@ mod ui;
 pub use progress::Progress;
 pub use signals::Signals;
 pub use stopwatch::Stopwatch;
-pub use ui::{Ui, escaped, warn};
+pub use ui::{Ui, escaped, labelled, warn};

@@ -25,6 +25,15 @@ impl Progress {
         Progress { quiet: ui.quiet, has_bar, shown: Instant::now(), courier: Courier::start() }
     }
 
+    /// Takes the bar off the screen for a result. This may wait for the terminal.
+    pub fn aside<T>(&mut self, print: impl FnOnce() -> T) -> T {
+        if self.has_bar {
+            self.courier.finish();
+            self.courier = Courier::start();
+        }
+        print()
+    }
+
     /// Shows the fraction done and a message, if it is time to.
     pub fn update(&mut self, now: impl FnOnce() -> (f64, String)) {
         let pause = Duration::from_millis(if self.has_bar { 250 } else { 30_000 });

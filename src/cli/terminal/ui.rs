@@ -41,13 +41,8 @@ impl Ui {
         READER_HAS_GONE.load(Relaxed)
     }
 
-    /// Prints labelled lines with the values in one column.
     pub fn print_fields(self, fields: &[(&str, String)]) -> Result<()> {
-        let width = fields.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
-        let indent = format!("\n{:width$}    ", "");
-        let line =
-            |(label, value): &(&str, String)| format!("  {label:width$}  {}\n", value.replace('\n', &indent));
-        self.write(escaped(&fields.iter().map(line).collect::<String>()).as_bytes())
+        self.write(escaped(&labelled(fields)).as_bytes())
     }
 
     pub fn note(self, text: impl Display) {
@@ -63,6 +58,20 @@ impl Ui {
     pub fn error(self, text: impl Display) {
         tell(format!("error: {}", escaped(&text.to_string())));
     }
+}
+
+/// Labelled lines, with the values in one column.
+pub fn labelled(fields: &[(&str, String)]) -> String {
+    let width = fields.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
+    let blank = " ".repeat(width + 2);
+    let mut text = String::with_capacity(2048);
+    for (label, value) in fields {
+        for (at, line) in value.split('\n').enumerate() {
+            let label = if at == 0 { label } else { "" };
+            text.extend(["  ", label, &blank[label.chars().count()..], line, "\n"]);
+        }
+    }
+    text
 }
 
 pub fn warn(text: impl Display) {

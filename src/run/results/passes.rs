@@ -1,7 +1,7 @@
 //! From the shares of `total` to its passes' residues, and from those to the exact count or an error.
 
 use super::FIND_THE_FAULT;
-use crate::estimate::{Estimator, Moments};
+use crate::estimate::{Estimator, Knuth};
 use crate::modular::reconstruct::{self, Estimate, Residue, Total};
 use crate::modular::{self, Prime};
 use crate::published;
@@ -92,13 +92,13 @@ pub fn total(
 }
 
 fn knuths_estimate(simd: Simd) -> Estimate {
-    let estimator = Estimator::new(simd);
-    let samples = (0..ESTIMATE_SAMPLES).into_par_iter().map(|number| estimator.sample(ESTIMATE_SEED, number));
-    let mut moments = Moments::default();
-    samples.collect::<Vec<u64>>().into_iter().for_each(|sample| moments.add(sample));
-    let (Some(squares), Some(three_sigma)) = estimator.result(&moments) else {
-        unreachable!("there are at least two samples")
-    };
+    let knuth = Knuth::new(simd);
+    let samples: Vec<u64> =
+        (0..ESTIMATE_SAMPLES).into_par_iter().map(|number| knuth.sample(ESTIMATE_SEED, number)).collect();
+    let mut moments = Default::default();
+    samples.into_iter().for_each(|sample| Knuth::add(&mut moments, sample));
+    let squares = knuth.result(&moments).expect("there are samples");
+    let three_sigma = squares.three_sigma.expect("there are two samples");
     let squares_each = Order::SIX.squares(1) as f64;
-    Estimate { mean: squares / squares_each, sigma: three_sigma / 3.0 / squares_each }
+    Estimate { mean: squares.mean / squares_each, sigma: three_sigma / 3.0 / squares_each }
 }

@@ -80,6 +80,10 @@ impl Ranges {
         Ranges::joined([&self.ranges[..], &other.ranges].concat())
     }
 
+    pub fn contains(&self, number: u32) -> bool {
+        self.ranges.iter().any(|range| (range.first..=range.last).contains(&number))
+    }
+
     pub fn is_empty(&self) -> bool {
         self.ranges.is_empty()
     }

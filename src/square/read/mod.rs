@@ -1,170 +1,157 @@
-//! Reading squares as people have them, one after another, in constant memory.
+//! Reading squares as people have them, one after another, in constant memory (docs/squares.md).
 //!
-//! `markup` strips a line to cells and brackets, `rows` turns lines into rows of numbers, and this module
-//! gathers rows into squares. docs/squares.md lists what is accepted.
+//! A square announces itself by its numbers, so the markup need not be understood. `tokens` and `rows` read the
+//! numbers with their places. `finder` looks at the rows through a `window`, and takes semi-magic squares wherever
+//! they stand (`certain`), and wrong ones only in a `plain` shape. The rest are `leftovers`.
 
-mod markup;
+mod certain;
+mod comments;
+mod finder;
+mod leftovers;
+mod numbers;
+mod plain;
 mod rows;
 #[cfg(test)]
 mod tests;
+mod tokens;
+mod window;
 
-use super::{ORDERS, Square};
+use super::Square;
 use crate::text::Lines;
-use anyhow::{Result, bail, ensure};
-use rows::{Item, Row, Rows};
-use std::collections::VecDeque;
+use anyhow::{Result, ensure};
+use comments::{Comments, MOST_HELD};
+use finder::Finder;
+use rows::{Row, RowBuilder};
 use std::io::Read;
+use tokens::{Place, Scanner};
 
 pub struct ReadSquare {
     pub square: Square,
     /// Where it starts.
     pub line: u64,
     /// Its numbers ran from 0, and 1 was added to each.
-    pub shifted: bool,
-    /// A number that stood alone above it, and was taken for a heading.
-    pub heading: Option<i64>,
+    pub is_shifted: bool,
+}
+
+pub enum Item {
+    Square(ReadSquare),
+    /// Something that the user should know was skipped.
+    Note(String),
+}
+
+/// The rows of the text. Those of its comments are put aside.
+struct Source<'a> {
+    lines: Lines<'a>,
+    scanner: Scanner,
+    text: RowBuilder,
+    comment: RowBuilder,
+    comments: Comments,
+    has_ended: bool,
+    /// Why the input ended early.
+    error: Option<anyhow::Error>,
+}
+
+impl Source<'_> {
+    fn read_piece(&mut self) -> Result<()> {
+        let Some(piece) = self.lines.next_piece()? else {
+            self.has_ended = true;
+            self.text.end_row();
+            self.comment.end_row();
+            return Ok(());
+        };
+        self.scanner.scan(&piece.text, |place, token| match place {
+            Place::Text => self.text.take(piece.line, token),
+            Place::Comment => self.comment.take(piece.line, token),
+        });
+        if piece.ends_line {
+            let is_empty = piece.text.chars().all(|c| c.is_whitespace() || ",;\"".contains(c));
+            self.scanner.end_line();
+            self.text.end_line(is_empty);
+            self.comment.end_line(is_empty);
+        }
+        Ok(())
+    }
+}
+
+impl Iterator for Source<'_> {
+    type Item = Row;
+
+    fn next(&mut self) -> Option<Row> {
+        while self.text.ready.is_empty() && !self.has_ended {
+            if let Err(error) = self.read_piece() {
+                self.error = Some(error);
+                self.has_ended = true;
+            }
+            self.comment.ready.drain(..).for_each(|row| self.comments.add(row));
+        }
+        self.text.ready.pop_front()
+    }
 }
 
 pub struct Reader<'a> {
-    rows: Rows<'a>,
-    /// What was read ahead and put back.
-    ahead: VecDeque<Item>,
-    /// The last line that was skipped as a title.
-    title: Option<u64>,
+    finder: Finder<Source<'a>>,
+    has_found_a_square: bool,
+    /// Set when there are no more rows, or they cannot be read.
+    end: Option<Result<()>>,
 }
 
 impl<'a> Reader<'a> {
     pub fn new(input: impl Read + 'a) -> Result<Reader<'a>> {
-        Ok(Reader { rows: Rows::new(Lines::new(input)?), ahead: VecDeque::new(), title: None })
-    }
-
-    pub fn next_square(&mut self) -> Result<Option<ReadSquare>> {
-        let Some(mut first) = self.next_row()? else { return Ok(None) };
-        let mut heading = None;
-        if let [number] = first.numbers[..] {
-            let alone = format!("line {}: a single number is not a row of a square", first.line);
-            (heading, first) = (
-                Some(number),
-                self.next_row()?.filter(|row| row.numbers.len() > 1).ok_or(anyhow::anyhow!(alone))?,
-            );
-        }
-        let (line, width) = (first.line, first.numbers.len());
-        let (mut square, has_gap) = if self.is_whole_square(&first)? {
-            (Square { order: width.isqrt(), cells: first.numbers }, false)
-        } else {
-            ensure!(
-                ORDERS.contains(&width),
-                "line {line} has {width} numbers, which is neither a row nor a whole square \
-                 of an order from {} to {}",
-                ORDERS.start(),
-                ORDERS.end()
-            );
-            self.gather(first)?
+        let source = Source {
+            lines: Lines::new(input)?,
+            scanner: Scanner::default(),
+            text: RowBuilder::default(),
+            comment: RowBuilder::default(),
+            comments: Comments::new(),
+            has_ended: false,
+            error: None,
         };
-        let shifted =
-            square.cells.iter().min() == Some(&0) && square.cells.iter().max() < Some(&square.top());
-        square.cells.iter_mut().for_each(|number| *number += i64::from(shifted));
-        self.rule_out_misreading(&square, line, has_gap)?;
-        Ok(Some(ReadSquare { square, line, shifted, heading }))
+        Ok(Reader { finder: Finder::new(source), has_found_a_square: false, end: None })
     }
 
-    fn next_item(&mut self) -> Result<Option<Item>> {
-        self.ahead.pop_front().map_or_else(|| self.rows.next_item(), |item| Ok(Some(item)))
-    }
-
-    fn next_row(&mut self) -> Result<Option<Row>> {
+    /// What was found before an error comes before it.
+    pub fn next_item(&mut self) -> Result<Option<Item>> {
         loop {
-            match self.next_item()? {
-                Some(Item::Row(row)) => return Ok(Some(row)),
-                Some(Item::Text { line, .. }) => self.title = Some(line),
-                Some(Item::Gap) => {}
-                None => return Ok(None),
+            if let Some(item) = self.finder.found.pop_front() {
+                self.has_found_a_square |= matches!(item, Item::Square(_));
+                return Ok(Some(item));
+            } else if let Some(end) = &mut self.end {
+                return std::mem::replace(end, Ok(())).map(|()| None);
+            }
+            match self.finder.step() {
+                Ok(true) => {}
+                outcome => {
+                    // Input that broke off explains whatever seemed to be missing.
+                    let broke_off = self.finder.window.source.error.take();
+                    self.end =
+                        Some(broke_off.map_or_else(|| outcome.and_then(|_| self.turn_to_comments()), Err));
+                }
             }
         }
     }
 
-    /// The rows that follow, up to `most`, as long as they are this wide. They stay to be read.
-    fn peek_rows(&mut self, width: usize, most: usize) -> Result<Vec<Vec<i64>>> {
-        let mut rows = Vec::new();
-        for at in 0.. {
-            if rows.len() < most && at == self.ahead.len() {
-                self.ahead.extend(self.rows.next_item()?);
-            }
-            match self.ahead.get(at).filter(|_| rows.len() < most) {
-                Some(Item::Row(row)) if row.numbers.len() == width => rows.push(row.numbers.clone()),
-                Some(Item::Gap) => {}
-                _ => break,
-            }
-        }
-        Ok(rows)
-    }
-
-    /// Nine numbers may be a square of order 3 or a row of order 9. Most numbers of a whole square are
-    /// at most its width; most of those of the larger square are not.
-    fn is_whole_square(&mut self, row: &Row) -> Result<bool> {
-        let width = row.numbers.len();
-        if width.isqrt().pow(2) != width || !ORDERS.contains(&width.isqrt()) {
-            return Ok(false);
-        }
-        let is_small =
-            |numbers: &[i64]| 2 * numbers.iter().filter(|&&number| number <= width as i64).count() > width;
-        if !ORDERS.contains(&width) {
-            return Ok(is_small(&row.numbers));
-        }
-        let later = self.peek_rows(width, width - 1)?;
-        let small = later.iter().chain([&row.numbers]).filter(|numbers| is_small(numbers)).count();
-        Ok(later.is_empty() || 2 * small > later.len() + 1)
-    }
-
-    /// The square that starts with this row, and whether an empty line lies within it.
-    fn gather(&mut self, first: Row) -> Result<(Square, bool)> {
-        let (order, start, mut cells, mut has_gap) = (first.numbers.len(), first.line, first.numbers, false);
-        // A first row with a word in it can pass for a title.
-        let title = self.title.filter(|line| line + 1 == start);
-        let title = title.map(|line| format!(" (line {line} was read as a title)")).unwrap_or_default();
-        while cells.len() < order * order {
-            let so_far = || {
-                format!("the square from line {start} has {} of its {order} rows{title}", cells.len() / order)
+    fn turn_to_comments(&mut self) -> Result<()> {
+        let comments = &mut self.finder.window.source.comments;
+        comments.finish();
+        let Some(&ReadSquare { line, .. }) = comments.held.first() else { return Ok(()) };
+        let found = &mut self.finder.found;
+        if self.has_found_a_square {
+            let what = match comments.squares {
+                1 => "a square in a comment was skipped".to_string(),
+                squares => format!("{squares} squares in comments were skipped, from there on"),
             };
-            match self.next_item()? {
-                Some(Item::Row(Row { line, numbers })) => {
-                    let found = numbers.len();
-                    ensure!(
-                        found == order,
-                        "line {line}: this row has {found} numbers, but the one on line {start} has {order}"
-                    );
-                    cells.extend(numbers);
-                }
-                Some(Item::Gap) => has_gap = true,
-                Some(Item::Text { line, excerpt }) => {
-                    bail!("line {line}: '{excerpt}' is not a row, and {}", so_far())
-                }
-                None => bail!("the input ends, and {}", so_far()),
-            }
-        }
-        Ok((Square { order, cells }, has_gap))
-    }
-
-    /// Column labels, or a square that lacks a row, would put the rows out of step. That shows as a square
-    /// with wrong numbers that another row follows at once.
-    fn rule_out_misreading(&mut self, square: &Square, line: u64, has_gap: bool) -> Result<()> {
-        let has_labels = square.cells[..square.order].windows(2).all(|pair| pair[1] == pair[0] + 1)
-            && square.cells[0] <= 2;
-        if !(has_gap || has_labels) || square.number_problems().is_empty() {
+            found.push_back(Item::Note(format!("line {line}: {what}")));
             return Ok(());
         }
-        self.peek_rows(square.order, 1)?;
-        if matches!(self.ahead.front(), Some(Item::Row(row)) if row.numbers.len() == square.order) {
-            ensure!(
-                !has_labels,
-                "line {line} is ambiguous: it may be column labels or a row; \
-                 remove it, or put an empty line between squares"
-            );
-            bail!(
-                "line {line} is ambiguous: the square there has an empty line within it and more rows \
-                 after it; is a row missing?"
-            );
-        }
+        ensure!(
+            comments.squares <= MOST_HELD,
+            "its only squares are {} in comments, and at most {MOST_HELD} are read there; remove the comment marks",
+            comments.squares
+        );
+        found.push_back(Item::Note(format!(
+            "line {line}: the only squares are in comments, so those were read"
+        )));
+        found.extend(comments.held.drain(..).map(Item::Square));
         Ok(())
     }
 }

@@ -1,129 +1,170 @@
-//! Turns lines into rows of numbers, gaps and text.
+//! Gathers tokens into rows: the numbers that stand together, with what is known of their place.
 //!
-//! A row ends with its line, or earlier at a closing bracket. Within nested brackets it may go on over
-//! several lines, as NumPy and JSON printers break it.
+//! A row ends with its line, or earlier at a bracket. Within nested brackets it may go on over several lines,
+//! as NumPy and JSON printers break it.
 
-use super::markup::{LARGEST_CELL, Token, tokens};
-use crate::square::ORDERS;
-use crate::text::{Lines, excerpt};
-use anyhow::{Result, bail, ensure};
+use super::tokens::Token;
+use crate::text::excerpt;
 use std::collections::VecDeque;
 
-const MOST_NUMBERS: usize = *ORDERS.end() * *ORDERS.end();
+/// A longer row comes in parts.
+pub const LONGEST_ROW: usize = 4096;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Row {
     pub line: u64,
     pub numbers: Vec<i64>,
+    /// What lies between this row and the last.
+    pub after: Break,
+    /// The first word among the numbers.
+    pub word: Option<String>,
+    /// It is a part of something else: a longer row, a date, or what a square has left over.
+    pub is_fragment: bool,
+    /// Its line has had a word by the time that it ends.
+    pub in_prose: bool,
 }
 
-pub enum Item {
-    Row(Row),
-    /// One or more empty lines.
-    Gap,
-    /// A title, or anything else in words.
-    Text {
-        line: u64,
-        excerpt: String,
-    },
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Break {
+    #[default]
+    None,
+    EmptyLine,
+    Words,
 }
 
-pub struct Rows<'a> {
-    lines: Lines<'a>,
-    ready: VecDeque<Item>,
+impl Row {
+    pub fn len(&self) -> usize {
+        self.numbers.len()
+    }
+
+    /// Nothing but numbers and separators.
+    pub fn is_plain(&self) -> bool {
+        self.word.is_none() && !self.is_fragment
+    }
+
+    /// Too short for a row of a square: a label, a heading, or one cell of a list.
+    pub fn is_short(&self) -> bool {
+        self.len() < 3
+    }
+}
+
+#[derive(Default)]
+pub struct RowBuilder {
+    pub ready: VecDeque<Row>,
     open: Row,
+    /// What came before a `:` or `=` in the open row. It is a label if a row of numbers follows.
+    label: Option<Row>,
+    /// A number in brackets that began the line, as R prints them. It is a label if a bare number follows.
+    index: Option<Row>,
     depth: usize,
-    after_gap: bool,
+    /// The open row began at a bracket that holds it together over line ends.
+    is_held: bool,
+    since_pause: usize,
+    since_last_row: Break,
+    line: LineSoFar,
 }
 
-impl<'a> Rows<'a> {
-    pub fn new(lines: Lines<'a>) -> Rows<'a> {
-        Rows { lines, ready: VecDeque::new(), open: Row::default(), depth: 0, after_gap: false }
-    }
+#[derive(Default)]
+struct LineSoFar {
+    has_word: bool,
+    has_row: bool,
+}
 
-    pub fn next_item(&mut self) -> Result<Option<Item>> {
-        while self.ready.is_empty() {
-            let Some((number, line)) = self.lines.next_line()? else {
+impl RowBuilder {
+    pub fn take(&mut self, line: u64, token: Token<'_>) {
+        if let Some(index) = self.index.take()
+            && !matches!(token, Token::Number(_))
+        {
+            self.emit(index);
+        }
+        match token {
+            Token::Number(number) => self.push(line, number),
+            Token::Word(word) => {
+                self.line.has_word = true;
+                self.open.word.get_or_insert_with(|| excerpt(word));
+            }
+            Token::Open | Token::RowStart => {
                 self.end_row();
-                break;
-            };
-            self.read_line(number, &line)?;
-        }
-        Ok(self.ready.pop_front())
-    }
-
-    fn read_line(&mut self, line: u64, text: &str) -> Result<()> {
-        let Some(tokens) = tokens(text) else { return Ok(()) };
-        if text.chars().all(|c| c.is_whitespace() || ",;\"".contains(c)) {
-            if !std::mem::replace(&mut self.after_gap, true) {
-                self.ready.push_back(Item::Gap);
+                self.depth += usize::from(token == Token::Open);
+                self.is_held = self.depth >= 2 || token == Token::RowStart;
             }
-            return Ok(());
-        }
-        if is_text(line, &tokens)? {
-            self.end_row();
-            self.depth = 0;
-            self.ready.push_back(Item::Text { line, excerpt: excerpt(text.trim()) });
-            return Ok(());
-        }
-        for token in tokens {
-            match token {
-                Token::Number(number) => self.push(line, number)?,
-                Token::Open => self.depth += 1,
-                Token::Close => self.depth = self.depth.saturating_sub(1),
-                Token::RowEnd | Token::Word(_) => {}
-            }
-            if !matches!(token, Token::Number(_)) {
+            Token::Close => {
+                if self.open.len() == 1
+                    && self.depth == 1
+                    && !self.line.has_row
+                    && self.label.is_none()
+                    && self.open.is_plain()
+                {
+                    self.index = Some(std::mem::take(&mut self.open));
+                }
                 self.end_row();
+                self.depth = self.depth.saturating_sub(1);
             }
+            Token::RowEnd => self.end_row(),
+            Token::Pause if self.since_pause >= 3 => self.end_row(),
+            Token::Pause => self.since_pause = 0,
+            Token::Naming if self.open.is_short() && self.label.is_none() => {
+                self.label = Some(std::mem::take(&mut self.open));
+            }
+            Token::Naming | Token::Dash => self.open.is_fragment |= self.open.len() > 0,
         }
-        if self.depth < 2 {
-            self.end_row();
-        }
-        Ok(())
     }
 
-    fn push(&mut self, line: u64, number: i64) -> Result<()> {
-        if self.open.numbers.is_empty() {
+    pub fn end_line(&mut self, is_empty: bool) {
+        if let Some(index) = self.index.take() {
+            self.emit(index);
+        }
+        if !self.is_held || self.open.word.is_some() || self.label.is_some() {
+            // A bracket in a title need not be closed.
+            if self.open.word.is_some() && self.open.len() == 0 {
+                self.depth = 0;
+            }
+            self.end_row();
+        }
+        if is_empty {
+            self.since_last_row = self.since_last_row.max(Break::EmptyLine);
+        }
+        self.line = LineSoFar::default();
+    }
+
+    fn push(&mut self, line: u64, number: i64) {
+        if self.open.len() == LONGEST_ROW {
+            let is_held = self.is_held;
+            self.open.is_fragment = true;
+            self.end_row();
+            self.open.is_fragment = true;
+            self.is_held = is_held;
+        }
+        if self.open.len() == 0 {
             self.open.line = line;
+            self.open.numbers.reserve(16);
         }
-        ensure!(
-            self.open.numbers.len() < MOST_NUMBERS,
-            "line {line} has more than {MOST_NUMBERS} numbers in a row; the limit is order {}",
-            ORDERS.end()
-        );
         self.open.numbers.push(number);
-        self.after_gap = false;
-        Ok(())
+        self.since_pause += 1;
     }
 
-    fn end_row(&mut self) {
-        if !self.open.numbers.is_empty() {
-            self.ready.push_back(Item::Row(std::mem::take(&mut self.open)));
+    pub fn end_row(&mut self) {
+        let mut row = std::mem::take(&mut self.open);
+        if let Some(mut label) = self.label.take().filter(|_| row.is_short()) {
+            if label.len() > 0 {
+                row.line = label.line;
+                row.is_fragment |= row.len() > 0;
+            }
+            label.numbers.append(&mut row.numbers);
+            row = Row { numbers: label.numbers, word: label.word.or(row.word), ..row };
+        }
+        self.emit(row);
+        self.is_held = false;
+        self.since_pause = 0;
+    }
+
+    fn emit(&mut self, row: Row) {
+        if row.len() > 0 {
+            let after = std::mem::take(&mut self.since_last_row);
+            self.ready.push_back(Row { after, in_prose: self.line.has_word, ..row });
+            self.line.has_row = true;
+        } else if row.word.is_some() {
+            self.since_last_row = Break::Words;
         }
     }
-}
-
-/// A line with words is a title, unless it is mostly numbers: then it is a row with a bad cell.
-fn is_text(line: u64, tokens: &[Token]) -> Result<bool> {
-    let words: Vec<&String> = tokens
-        .iter()
-        .filter_map(|token| if let Token::Word(word) = token { Some(word) } else { None })
-        .collect();
-    let numbers = tokens.iter().filter(|token| matches!(token, Token::Number(_))).count();
-    let Some(word) = words.first() else { return Ok(false) };
-    let is_by = |word: &str| ["x", "×", "by"].contains(&word);
-    let is_size =
-        matches!(tokens, [Token::Number(a), Token::Word(by), Token::Number(b)] if a == b && is_by(by));
-    let all_numeric = words.iter().all(|word| word.parse::<f64>().is_ok()) && words.len() + numbers >= 3;
-    let starts_with_number =
-        matches!(tokens.iter().find(|&token| *token != Token::Open), Some(Token::Number(_)));
-    if !is_size && (all_numeric || numbers > words.len() && (starts_with_number || numbers >= 3)) {
-        bail!(
-            "line {line}: '{}' is not a whole number (of at most {LARGEST_CELL:e}); \
-             if the line is a title, start it with #",
-            excerpt(word)
-        );
-    }
-    Ok(true)
 }

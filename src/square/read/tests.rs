@@ -1,4 +1,5 @@
 use super::*;
+use crate::square::ORDERS;
 use crate::testing::seeded;
 use proptest::prelude::*;
 
@@ -6,7 +7,22 @@ const LO_SHU: [i64; 9] = [8, 1, 6, 3, 5, 7, 4, 9, 2];
 
 fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<Vec<i64>>> {
     let mut reader = Reader::new(bytes.as_ref())?;
-    std::iter::from_fn(|| reader.next_square().transpose()).map(|read| Ok(read?.square.cells)).collect()
+    let mut squares = Vec::new();
+    while let Some(item) = reader.next_item()? {
+        if let Item::Square(read) = item {
+            squares.push(read.square.cells);
+        }
+    }
+    Ok(squares)
+}
+
+fn assert_each_reads_as(cases: impl IntoIterator<Item = (String, Vec<[i64; 9]>)>) {
+    let outcomes = cases
+        .into_iter()
+        .map(|(text, squares)| (read(&text).map_err(|error| error.to_string()), squares, text));
+    let wrong =
+        outcomes.filter(|(outcome, squares, _)| !outcome.as_ref().is_ok_and(|found| found == squares));
+    assert_eq!(wrong.map(|(outcome, _, text)| format!("{text:?}: {outcome:?}\n")).collect::<String>(), "");
 }
 
 #[test]
@@ -42,10 +58,21 @@ fn every_way_of_writing_a_square_reads_the_same() {
         "Square 1: 8,1,6,3,5,7,4,9,2",
         "7 0 5\n2 4 6\n3 8 1\n",
         "7,0,5\n2,4,6\n3,8,1\n",
+        "1 2 3\n8 1 6\n3 5 7\n4 9 2",
+        "8 + 1 + 6 = 15\n3 + 5 + 7 = 15\n4 + 9 + 2 = 15\n",
+        "Row 1: 8 1 6 (sum 15)\nRow 2: 3 5 7 (sum 15)\nRow 3: 4 9 2 (sum 15)\n",
+        "8-1-6\n3-5-7\n4-9-2\nWritten 2018-07-09 at 12:30:45\n",
+        "  15\n8 1 6 15\n3 5 7 15\n4 9 2 15\n15 15 15 15",
+        "a[0][0] = 8\na[0][1] = 1\na[0][2] = 6\na[1][0] = 3\na[1][1] = 5\na[1][2] = 7\na[2][0] = 4\na[2][1] = 9\na[2][2] = 2",
+        "{\"url\": \"http://x/#1\", \"note\": \"100%\", \"text\": \"8 1 6\\n3 5 7\\n4 9 2\"}",
+        "<tr>\n<td width=\"30\">8</td>\n<td>&nbsp;1</td>\n<td>&#160;6</td>\n</tr><tr><td>3<td>5<td>7<tr><td>4<td>9<td>2",
+        "rows:\n- - 8\n  - 1\n  - 6\n- - 3\n  - 5\n  - 7\n- - 4\n  - 9\n  - 2\n",
+        "[1] 8 1 6 3 5 7 4 9\n[9] 2",
+        "洛書8、1、6\n3、5、7\n4、9、2です",
+        "/* 8 1 6\n * 3 5 7\n * 4 9 2 */",
+        "% 8 1 6\n% 3 5 7\n% 4 9 2",
     ];
-    for form in forms {
-        assert_eq!(read(form).unwrap_or_else(|error| panic!("{form}: {error}")), [LO_SHU], "{form}");
-    }
+    assert_each_reads_as(forms.map(|form| (form.to_string(), vec![LO_SHU])));
 }
 
 #[test]
@@ -76,26 +103,194 @@ fn what_is_unclear_is_refused_with_its_line() {
         ("8 1 6\n3 5.5 7\n4 9 2", "line 2: '5.5' is not a whole number"),
         ("8 l 6\n3 5 7\n4 9 2", "line 1: 'l' is not a whole number"),
         ("8 1 6\n3 5 7\n4 9 99999999999999999999", "line 3: '9999"),
-        ("n/a 1 6\n3 5 7\n4 9 2", "line 1 was read as a title"),
+        ("n/a 1 6\n3 5 7\n4 9 2", "line 1: 'n' is not a whole number"),
+        ("x 1 6\n3 5 7\n4 9 2\n\n8 1 6\n3 5 7\n4 9 2", "line 1 is ambiguous"),
         ("8,1,6\n3,5,#N/A\n4,9,2", "line 2: '#N/A'"),
         ("8 1 6\n3 5 7\n", "line 1 has 2 of its 3 rows"),
-        ("8 1 6\n3 5 7\nNext one\n4 9 2", "line 3: 'Next one' is not a row"),
-        ("1 2 3\n8 1 6\n3 5 7\n4 9 2", "line 1 is ambiguous: it may be column labels"),
+        ("8 1 6\n3 5 7\nNext one\n4 9 3", "words stand among the rows"),
+        ("1 2 3\n8 1 6\n3 5 7\n4 9 9", "it may be column labels"),
         ("8 1 6\n3 5 7\n\n8 1 6\n3 5 7\n4 9 2", "is a row missing?"),
-        ("1 2\n3 4", "order from 3 to 32"),
-        ("8\n1\n6\n", "line 1: a single number"),
-        (&"7 ".repeat(33), "order from 3 to 32"),
-        (&"7 ".repeat(1025), "more than 1024 numbers"),
-        (&" ".repeat(2 << 20), "line 1 is longer than the limit"),
+        ("3,,2,16\n10,,11,5\n15,,14,4\n6,,7,9", "4 rows of 3 numbers"),
+        ("8 1 6 15\n3 5 7 15\n4 9 3 16\n15 15 16 16", "belong to order 3"),
+        ("8 1 6  8 1 6\n3 5 7  3 5 7\n4 9 2  4 9 9", "come close to one more"),
+        ("[8 1 6] [8 1 6]\n[3 5 7] [3 5 7]\n[4 9 9] [4 9 9]", "side by side"),
+        ("1,8,1,6,3,5,7,4,9,2\n2,8,1,6,3,5,7,4,9,9", "line 2: its 10 numbers come close"),
+        ("8\n1\n6\n3\n5\n7\n4\n9\n9", "line 1: the 9 numbers from there on"),
+        (&"7 9 8 ".repeat(11), "order from 3 to 32"),
     ];
-    for (text, cause) in cases {
-        let message = read(text).unwrap_err().to_string();
-        assert!(message.contains(cause), "{message}");
+    let outcomes = cases.map(|(text, cause)| (text, cause, read(text).map_err(|error| error.to_string())));
+    let wrong = outcomes
+        .iter()
+        .filter(|(_, cause, outcome)| !outcome.as_ref().is_err_and(|error| error.contains(cause)));
+    assert_eq!(wrong.map(|case| format!("{case:?}\n")).collect::<String>(), "");
+}
+
+#[test]
+fn a_plain_shape_is_a_square_whatever_its_numbers() {
+    let forms = [
+        ("8 1 6\n3 5 7\n4 9 9", [8, 1, 6, 3, 5, 7, 4, 9, 9]),
+        ("1 2 3\n4 5 6\n7 8 9", [1, 2, 3, 4, 5, 6, 7, 8, 9]),
+        ("1 2 3 4 5 6 7 8 9", [1, 2, 3, 4, 5, 6, 7, 8, 9]),
+        ("1 2 3\n2 3 1\n3 1 2", [1, 2, 3, 2, 3, 1, 3, 1, 2]),
+        ("5 5 5\n5 5 5\n5 5 5", [5; 9]),
+        ("{\"primes\": [[17, 89, 71], [113, 59, 5], [47, 29, 101]]}", [17, 89, 71, 113, 59, 5, 47, 29, 101]),
+        ("17 89 71 113 59 5 47 29 101", [17, 89, 71, 113, 59, 5, 47, 29, 101]),
+        ("Square 1: 8,1,6,3,5,7,4,9,-2", [8, 1, 6, 3, 5, 7, 4, 9, -2]),
+        // Its last two rows and the next square's first are semi-magic.
+        ("8 1 1\n3 5 7\n4 9 2", [8, 1, 1, 3, 5, 7, 4, 9, 2]),
+    ];
+    let followed = forms.map(|(form, cells)| (format!("{form}\n8 1 6\n3 5 7\n4 9 2"), vec![cells, LO_SHU]));
+    assert_each_reads_as(
+        forms.map(|(form, cells)| (form.to_string(), vec![cells])).into_iter().chain(followed),
+    );
+}
+
+#[test]
+fn a_line_may_have_any_length() {
+    let square = "[[8,1,6],[3,5,7],[4,9,2]],";
+    assert_eq!(read(format!("[{}]", square.repeat(50_000))).unwrap(), [LO_SHU; 50_000]);
+    assert_eq!(read("8 1 6 3 5 7 4 9 2 ".repeat(10_000)).unwrap(), [LO_SHU; 10_000]);
+}
+
+#[test]
+fn only_so_many_squares_in_comments_are_held() {
+    let comments = |squares| "# 8 1 6\n# 3 5 7\n# 4 9 2\n".repeat(squares);
+    assert_eq!(read(comments(MOST_HELD)).unwrap().len(), MOST_HELD);
+    assert!(read(comments(MOST_HELD + 1)).unwrap_err().to_string().contains("at most 10000"));
+    assert_eq!(read(comments(MOST_HELD + 1) + "8 1 6 3 5 7 4 9 2").unwrap(), [LO_SHU]);
+}
+
+type Rows = Vec<Vec<i64>>;
+
+/// Semi-magic squares of one order, with their rows and columns in any order.
+fn random_squares() -> impl Strategy<Value = Vec<Rows>> {
+    let odd =
+        |n: i64| (0..n).map(|r| (0..n).map(|c| n * ((r + c) % n) + (r + 2 * c) % n + 1).collect()).collect();
+    let known = |text| crate::square::tests::square(text).rows().into_iter().map(<[i64]>::to_vec).collect();
+    let even = ["16 3 2 13/5 10 11 8/9 6 7 12/4 15 14 1", crate::square::tests::SWAP_FREE[0]].map(known);
+    prop::sample::select([3, 5, 7, 9, 11].map(odd).into_iter().chain(even).collect::<Vec<Rows>>())
+        .prop_flat_map(|rows| {
+            let order = || Just(Vec::from_iter(0..rows.len())).prop_shuffle();
+            let orders = (order(), order());
+            let shuffled = orders.prop_map(move |(down, across)| {
+                down.iter().map(|&r| across.iter().map(|&c| rows[r][c]).collect()).collect()
+            });
+            prop::collection::vec(shuffled, 1..6)
+        })
+}
+
+const LAYOUTS: usize = 11;
+
+fn dressed(squares: &[Rows], layout: usize, separator: &str, extras: [bool; 4]) -> String {
+    let [has_index, has_sums, has_header, has_title] = extras;
+    let n = squares[0].len();
+    let join = |cells: &[i64], by: &str| cells.iter().map(i64::to_string).collect::<Vec<_>>().join(by);
+    let each = |write: &dyn Fn(usize, &Rows) -> String| {
+        let title =
+            |at: usize| if has_title { format!("No. {} of order {n}\n", at + 1) } else { String::new() };
+        squares.iter().enumerate().map(|(at, rows)| title(at) + &write(at, rows) + "\n").collect::<String>()
+    };
+    let sum: i64 = squares[0][0].iter().sum();
+    let with_margins = |at: usize, row: &[i64]| {
+        let index = has_index.then_some(at as i64 + 1);
+        join(
+            &index.into_iter().chain(row.iter().copied()).chain(has_sums.then_some(sum)).collect::<Vec<_>>(),
+            separator,
+        )
+    };
+    let rows_with = |rows: &Rows, write: &dyn Fn(usize, &[i64]) -> String, by: &str| {
+        rows.iter().enumerate().map(|(at, row)| write(at, row)).collect::<Vec<_>>().join(by)
+    };
+    let abreast = |write: &dyn Fn(usize, &[i64]) -> String| {
+        let line = |at: usize| {
+            squares.iter().map(|rows| write(at, &rows[at])).collect::<Vec<_>>().join("   ") + "\n"
+        };
+        (0..n).map(line).collect::<String>()
+    };
+    match layout {
+        0 | 1 => each(&|_, rows| {
+            let header = if has_header {
+                join(&Vec::from_iter(1..=n as i64), separator) + "\n"
+            } else {
+                String::new()
+            };
+            let footer =
+                if has_sums { format!("\n{}", join(&vec![sum; n + 1], separator)) } else { String::new() };
+            header + &rows_with(rows, &with_margins, "\n") + &footer + ["", "\n"][layout]
+        }),
+        2 => abreast(&with_margins),
+        // With as many squares as rows, a line could be a square too.
+        3 if squares.len() < n => abreast(&|_, row| format!("[{}]", join(row, separator))),
+        4 => each(&|at, rows| with_margins(at, &rows.concat())),
+        5 => each(&|_, rows| {
+            rows.concat().chunks(n + 2).map(|part| join(part, separator)).collect::<Vec<_>>().join("\n")
+        }),
+        6 => each(&|_, rows| join(&rows.concat(), "\n")),
+        7 => {
+            each(&|at, rows| format!("{{\"id\": {at}, \"order\": {n}, \"rows\": {rows:?}, \"sum\": {sum}}}"))
+        }
+        8 => format!("{squares:#?}"),
+        9 => each(&|_, rows| {
+            rows_with(
+                rows,
+                &|_, row| format!("<tr><td>{}</td></tr>", join(row, "</td><td class=\"c1\">")),
+                "",
+            )
+        }),
+        _ => each(&|_, rows| {
+            format!(
+                "\\begin{{pmatrix}}{}\\end{{pmatrix}}",
+                rows_with(rows, &|_, row| join(row, " & "), "\\\\")
+            )
+        }),
+    }
+}
+
+fn separators() -> impl Strategy<Value = &'static str> {
+    prop::sample::select(vec![" ", ",", ", ", "\t", " | ", ";"])
+}
+
+proptest! {
+    #![proptest_config(seeded(3000))]
+
+    #[test]
+    fn random_squares_are_found_in_random_layouts(
+        squares in random_squares(), layout in 0..LAYOUTS, separator in separators(), extras: [bool; 4]
+    ) {
+        let text = dressed(&squares, layout, separator, extras);
+        let expected: Vec<Vec<i64>> = squares.iter().map(|rows| rows.concat()).collect();
+        prop_assert_eq!(read(&text).map_err(|error| error.to_string()), Ok(expected), "{}", text);
+    }
+
+    /// It is read as it stands, or refused. No other square is made up, and it is not passed over.
+    #[test]
+    fn a_wrong_number_never_gives_a_false_verdict(
+        mut squares in random_squares(), layout in 0..LAYOUTS, separator in separators(), extras: [bool; 4],
+        places: [prop::sample::Index; 3]
+    ) {
+        let square = places[0].get_mut(&mut squares);
+        let top = square.len().pow(2) as i64;
+        let cell = places[2].get_mut(places[1].get_mut::<Vec<i64>>(square));
+        *cell = *cell % top + 1;
+        let text = dressed(&squares, layout, separator, extras);
+        let mut reader = Reader::new(text.as_bytes()).unwrap();
+        let mut found = 0;
+        let is_whole = loop {
+            match reader.next_item() {
+                Ok(Some(Item::Square(read))) => {
+                    prop_assert!(squares.iter().any(|rows| rows.concat() == read.square.cells), "{}\n\n{}", read.square, text);
+                    found += 1;
+                }
+                Ok(Some(Item::Note(_))) => {}
+                outcome => break outcome.is_ok(),
+            }
+        };
+        prop_assert!(!is_whole || found == squares.len(), "{}", text);
     }
 }
 
 fn near_squares() -> impl Strategy<Value = Vec<u8>> {
-    let pieces = "1|23|0|-4|,0| |,|;|\n|\n\n|[|]|{|}|(|)|\\\\|\\begin{array}|\\|&|=|:|<-|é|\u{FF11}|x|#|\"|8 1 6\n|1e99|dtype";
+    let pieces = "1|23|0|-4|,0| |,|;|\n|\n\n|[|]|{|}|(|)|\\\\|\\begin{array}|\\|&|=|:|<-|é|\u{FF11}|x|#|\"|8 1 6\n|1e99|dtype|<tr>|<|>|</tr>|&#|\\u|/|洛|3 5 7 4 9 2|15 15 15\n";
     prop::collection::vec(prop::sample::select(pieces.split('|').collect::<Vec<_>>()), 0..40)
         .prop_map(|p| p.concat().into())
 }

@@ -47,7 +47,7 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
 }
 
 fn check_files(args: &Args, checks: &mut Checks, machine: Machine, ui: Ui) -> Result<()> {
-    let seed = args.seed.unwrap_or_else(|| rand::random::<u32>().into());
+    let seed = args.seed.unwrap_or_else(values::random_seed);
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let expect_order = |found: Order| {
         ensure!(args.order.is_none_or(|order| order == found), "the file is of order {found}");

@@ -72,7 +72,7 @@ mod tests {
         for (row, columns) in frames.by_row() {
             for column in columns.iter().map(|&at| frames.column(at)) {
                 assert!(row.numbers[0] < column.numbers[0]);
-                assert_eq!(row.leaving(column).count_ones(), crate::estimate::FREE);
+                assert_eq!(row.leaving(column).count_ones(), crate::estimate::knuth::FREE);
                 count += 1;
             }
         }

@@ -1,0 +1,200 @@
+//! Finds semi-magic squares at the front of the window, whatever surrounds them.
+//!
+//! No rule about the layout is needed to trust one: numbers that are 1 to n², with 2n right sums, are no accident.
+
+use super::numbers::{Presence, are_semi_magic, is_magic_sum, orders_begun};
+use super::rows::{LONGEST_ROW, Row};
+use super::window::Window;
+use crate::square::ORDERS;
+
+/// Squares that stand in the same rows.
+pub struct Blocks {
+    pub order: usize,
+    /// From left to right.
+    pub squares: Vec<Vec<i64>>,
+    /// The other numbers of those rows: labels, sums, or a square that is not semi-magic.
+    pub others: Vec<i64>,
+    /// How many rows of the window they reach over.
+    pub rows: usize,
+}
+
+/// A square whose cells follow one another, however the rows are broken.
+pub struct Stretch {
+    pub cells: Vec<i64>,
+    /// The numbers of the first row that come before it.
+    pub skipped: usize,
+    /// The row in which it ends, and how many of that row's numbers it uses up.
+    pub last_row: usize,
+    pub used: usize,
+}
+
+/// The rows of a square are rows of the window, or whole lines where brackets cut those up.
+#[derive(Clone, Copy, PartialEq)]
+enum Strips {
+    Rows,
+    Lines,
+}
+
+impl<S: Iterator<Item = Row>> Window<S> {
+    pub fn blocks(&mut self) -> Option<Blocks> {
+        let first = &self.rows[0].numbers;
+        let mut orders: Vec<usize> =
+            (0..first.len()).flat_map(|at| orders_begun(first[at..].iter().copied())).collect();
+        orders.sort_unstable_by(|a, b| b.cmp(a));
+        orders.dedup();
+        orders.into_iter().find_map(|order| {
+            [Strips::Rows, Strips::Lines].into_iter().find_map(|strips| {
+                let (strips, rows) = self.strips(order, strips)?;
+                Some(blocks_in(strips, rows)).filter(|blocks| !blocks.squares.is_empty())
+            })
+        })
+    }
+
+    /// The next `order` strips that are long enough, and how many rows they reach over.
+    fn strips(&mut self, order: usize, kind: Strips) -> Option<(Vec<Vec<i64>>, usize)> {
+        let mut strips = Vec::new();
+        let mut starts = Vec::new();
+        let mut end = 0;
+        while strips.len() < order {
+            let start = if end == 0 { 0 } else { self.next_long(end - 1)? };
+            let line = self.rows[start].line;
+            let mut strip = self.rows[start].numbers.clone();
+            end = start + 1;
+            while kind == Strips::Lines
+                && let Some(row) = self.get(end).filter(|row| row.line == line)
+            {
+                strip.extend(&row.numbers);
+                end += 1;
+                if strip.len() > LONGEST_ROW / 8 {
+                    return None;
+                }
+            }
+            if !strip.windows(order).any(|row| is_magic_sum(row.iter().sum(), order)) {
+                return None;
+            }
+            strips.push(strip);
+            starts.push(start);
+        }
+        self.are_evenly_laid(&starts).then_some((strips, end))
+    }
+
+    /// A square that begins at one of these places in the first row.
+    pub fn stretch(&mut self, starts: std::ops::Range<usize>) -> Option<Stretch> {
+        starts.into_iter().find_map(|skipped| semi_magic_stretch(|most| self.following(skipped, most)))
+    }
+
+    /// Up to `most` numbers, from this place in the first row on.
+    pub fn following(&mut self, skipped: usize, most: usize) -> Stretch {
+        let mut stretch = Stretch { cells: Vec::with_capacity(most), skipped, last_row: 0, used: 0 };
+        let mut start = skipped;
+        let mut at = 0;
+        while stretch.cells.len() < most
+            && let Some(row) = self.get(at)
+        {
+            let end = row.len().min(start + most - stretch.cells.len());
+            stretch.cells.extend(&row.numbers[start..end]);
+            stretch.last_row = at;
+            stretch.used = end;
+            start = 0;
+            at += 1;
+        }
+        stretch
+    }
+
+    /// A square with one cell at the end of each line, after its index or its row and column.
+    pub fn line_ends(&mut self) -> Option<Stretch> {
+        semi_magic_stretch(|most| self.ends_of_lines(most))
+    }
+
+    fn ends_of_lines(&mut self, most: usize) -> Stretch {
+        const MOST_ON_A_LINE: usize = 4;
+        let mut stretch = Stretch { cells: Vec::new(), skipped: 0, last_row: 0, used: 0 };
+        let mut on_this_line = 0;
+        let mut at = 0;
+        while stretch.cells.len() < most
+            && let Some(row) = self.get(at)
+        {
+            let line = row.line;
+            let used = row.len();
+            let last = row.numbers[used - 1];
+            on_this_line += used;
+            if on_this_line > MOST_ON_A_LINE {
+                break;
+            }
+            if self.get(at + 1).is_none_or(|next| next.line != line) {
+                stretch.cells.push(last);
+                stretch.last_row = at;
+                stretch.used = used;
+                on_this_line = 0;
+            }
+            at += 1;
+        }
+        stretch
+    }
+}
+
+/// `take` gives up to so many numbers, always from the same start.
+fn semi_magic_stretch(mut take: impl FnMut(usize) -> Stretch) -> Option<Stretch> {
+    let orders = orders_begun(take(*ORDERS.end()).cells.into_iter());
+    orders.into_iter().map(|order| take(order * order)).find(|stretch| are_semi_magic(&stretch.cells))
+}
+
+/// The squares of as many rows as there are strips.
+fn blocks_in(strips: Vec<Vec<i64>>, rows: usize) -> Blocks {
+    let order = strips.len();
+    let mut blocks = Blocks { order, squares: Vec::new(), others: Vec::new(), rows };
+    let mut left: Vec<&[i64]> = strips.iter().map(Vec::as_slice).collect();
+    let mut offset = 0;
+    while offset + order <= left[0].len() {
+        let Some(offsets) = block_at(&left, offset) else {
+            offset += 1;
+            continue;
+        };
+        let mut cells = Vec::new();
+        for (strip, offset) in left.iter_mut().zip(offsets) {
+            blocks.others.extend(&strip[..offset]);
+            cells.extend(&strip[offset..offset + order]);
+            *strip = &strip[offset + order..];
+        }
+        blocks.squares.push(cells);
+        offset = 0;
+    }
+    blocks.others.extend(left.concat());
+    blocks
+}
+
+/// Where in each strip a square stands whose first row is at `offset`. Some strips may have a label or a sum
+/// that others lack.
+fn block_at(strips: &[&[i64]], offset: usize) -> Option<Vec<usize>> {
+    const MOST_EXTRA: usize = 3;
+    let order = strips.len();
+    let first = &strips[0][offset..offset + order];
+    let sum = first.iter().sum::<i64>();
+    if !is_magic_sum(sum, order) {
+        return None;
+    }
+    let fits = |strip: &[i64], at: usize| {
+        strip.get(at..at + order).is_some_and(|row| row.iter().sum::<i64>() == sum)
+    };
+    let from_left = |strip: &[i64]| Some(offset).filter(|&at| fits(strip, at));
+    let from_right =
+        |strip: &[i64]| (offset + strip.len()).checked_sub(strips[0].len()).filter(|&at| fits(strip, at));
+    let nearby =
+        |strip: &[i64]| (offset.saturating_sub(MOST_EXTRA)..=offset + MOST_EXTRA).find(|&at| fits(strip, at));
+    let aligned = |align: &dyn Fn(&[i64]) -> Option<usize>| {
+        let later = strips[1..].iter().map(|strip| align(strip));
+        let offsets: Vec<usize> = std::iter::once(Some(offset)).chain(later).collect::<Option<_>>()?;
+        let cells: Vec<i64> =
+            strips.iter().zip(&offsets).flat_map(|(strip, &at)| &strip[at..at + order]).copied().collect();
+        are_semi_magic(&cells).then_some(offsets)
+    };
+    aligned(&from_left).or_else(|| aligned(&from_right)).or_else(|| aligned(&nearby))
+}
+
+impl Blocks {
+    /// Whether what stands beside the squares could be another.
+    pub fn leave_a_square_out(&self) -> bool {
+        self.others.len() + self.order >= self.order * self.order
+            && Presence::of(&self.others).resembles(self.order)
+    }
+}

@@ -1,0 +1,246 @@
+//! Cuts text into numbers, words, and the marks that end a row. All other markup only separates.
+
+/// Larger cells are taken for words, so that sums cannot overflow.
+pub const LARGEST_CELL: f64 = 1e15;
+
+/// LaTeX commands whose first argument is no cell.
+const WITH_SETTING: [&str; 15] = [
+    "begin",
+    "end",
+    "cline",
+    "hspace",
+    "vspace",
+    "label",
+    "caption",
+    "color",
+    "cellcolor",
+    "rowcolor",
+    "textcolor",
+    "phantom",
+    "hphantom",
+    "multicolumn",
+    "multirow",
+];
+
+/// Bad cells, although they start like comments.
+const SPREADSHEET_ERRORS: [&str; 6] = ["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Token<'a> {
+    Number(i64),
+    Word(&'a str),
+    /// A bracket of any kind.
+    Open,
+    Close,
+    /// HTML's `<tr>`, whose row may go on over several lines.
+    RowStart,
+    /// LaTeX's `\\`, or HTML's `</tr>` or `<br>`.
+    RowEnd,
+    /// `;` or `/`, which may stand between cells or between rows.
+    Pause,
+    /// `:`, `=` or `<-`. What came before may be a label.
+    Naming,
+    /// A dash between digits, as in a date.
+    Dash,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    Text,
+    /// A comment, or the inside of a tag.
+    Comment,
+}
+
+/// Remembers where it is in a line, which may come in pieces.
+#[derive(Default)]
+pub struct Scanner {
+    in_comment: bool,
+    in_string: bool,
+    in_tag: bool,
+    /// The line has had a number or a word.
+    has_cell: bool,
+}
+
+impl Scanner {
+    pub fn end_line(&mut self) {
+        *self = Scanner::default();
+    }
+
+    pub fn scan(&mut self, piece: &str, mut take: impl FnMut(Place, Token<'_>)) {
+        let folded;
+        let mut text = piece;
+        if !text.is_ascii() || text.contains(",0") {
+            folded = with_decimal_points(text.chars().map(plain).collect());
+            text = &folded;
+        }
+        // In LaTeX, brackets only group.
+        let is_latex = text.contains(['&', '\\']) && !text.contains(['"', '<']);
+        let mut rest = text;
+        while !rest.is_empty() {
+            let previous = text[..text.len() - rest.len()].bytes().next_back().unwrap_or(b' ');
+            let (length, token) = self.next(rest, previous);
+            rest = &rest[length..];
+            match token {
+                None => {}
+                Some(Token::Open | Token::Close) if is_latex => {}
+                Some(token) => {
+                    take(if self.in_comment || self.in_tag { Place::Comment } else { Place::Text }, token)
+                }
+            }
+        }
+    }
+
+    /// How many bytes to go on, and what they were.
+    #[inline(always)]
+    fn next<'a>(&mut self, text: &'a str, previous: u8) -> (usize, Option<Token<'a>>) {
+        let after_cell = previous.is_ascii_alphanumeric();
+        let token = match *text.as_bytes() {
+            [b' ' | b',' | b'\t', ..] => None,
+            [b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b'_' | 0x80.., ..] => return self.cell(text),
+            [b'-' | b'+', b'0'..=b'9', ..] if after_cell => Some(Token::Dash),
+            [b'-' | b'.', b'0'..=b'9', ..] if !matches!(previous, b'-' | b'.') => return self.cell(text),
+            [b'#', ..] if spreadsheet_error(text).is_some() => {
+                return spreadsheet_error(text)
+                    .map_or((1, None), |error| (error.len(), Some(Token::Word(error))));
+            }
+            [b'/', b'/', ..] if previous == b':' => return (2, None),
+            [b'#' | b'%', ..] | [b'/', b'/', ..] | [b'(', b'*', b' ', ..] => {
+                self.in_comment |= !(self.in_tag || self.in_string && self.has_cell);
+                None
+            }
+            [b'"', ..] => {
+                self.in_string = !self.in_string;
+                None
+            }
+            [b'\\', ..] => return after_backslash(text),
+            [b'&', b'#' | b'a'..=b'z', ..] => return (entity_length(text), None),
+            [b'<', b'-', ..] => return (2, Some(Token::Naming)),
+            [b'<', b'/' | b'a'..=b'z' | b'A'..=b'Z', ..] => return self.tag(text),
+            [b'>', ..] => {
+                self.in_tag = false;
+                None
+            }
+            [b'=', b'"', ..] => None,
+            [b':' | b'=', ..] => Some(Token::Naming),
+            [b';' | b'/', ..] => Some(Token::Pause),
+            [b'[' | b'{' | b'(', ..] => Some(Token::Open),
+            [b']' | b'}' | b')', ..] => Some(Token::Close),
+            _ => None,
+        };
+        (1, token)
+    }
+
+    #[inline(always)]
+    fn cell<'a>(&mut self, text: &'a str) -> (usize, Option<Token<'a>>) {
+        self.has_cell = true;
+        let digits = text.bytes().take_while(u8::is_ascii_digit).count();
+        if (1..=15).contains(&digits) && !text[digits..].starts_with(continues_cell) {
+            let number =
+                text[..digits].bytes().fold(0, |number, digit| 10 * number + i64::from(digit - b'0'));
+            return (digits, Some(Token::Number(number)));
+        }
+        let first = text.chars().next().expect("the text is not empty");
+        if !first.is_ascii() && !continues_cell(first) {
+            return (first.len_utf8(), first.is_alphabetic().then(|| Token::Word(&text[..first.len_utf8()])));
+        }
+        let is_exponent_sign = |at: usize| {
+            !first.is_alphabetic() && text[at..].starts_with(['+', '-']) && text[..at].ends_with(['e', 'E'])
+        };
+        let mut later = text.char_indices().skip(1);
+        let end = later
+            .find(|&(at, c)| !continues_cell(c) && !is_exponent_sign(at))
+            .map_or(text.len(), |(at, _)| at);
+        let cell = text[..end].trim_matches('_').trim_end_matches('.');
+        (end, (!cell.is_empty()).then(|| number(cell).map_or(Token::Word(cell), Token::Number)))
+    }
+
+    fn tag<'a>(&mut self, text: &'a str) -> (usize, Option<Token<'a>>) {
+        let end = 2 + text.bytes().skip(2).take_while(u8::is_ascii_alphanumeric).count();
+        let token = match text[1..end].to_ascii_lowercase().as_str() {
+            "tr" | "mtr" | "row" if !self.in_tag => Some(Token::RowStart),
+            "/tr" | "/mtr" | "/row" | "br" if !self.in_tag => Some(Token::RowEnd),
+            _ => None,
+        };
+        // The token itself belongs to the text, so a tag that makes one is passed over as a whole.
+        let whole = text.bytes().take(1000).position(|byte| byte == b'>').filter(|_| token.is_some());
+        self.in_tag = token.is_none();
+        (whole.map_or(end, |at| at + 1), token)
+    }
+}
+
+fn spreadsheet_error(text: &str) -> Option<&'static str> {
+    SPREADSHEET_ERRORS.into_iter().find(|error| text.starts_with(error))
+}
+
+/// Chinese and Japanese put no space between a word and a number.
+fn continues_cell(c: char) -> bool {
+    c.is_alphanumeric() && c < '\u{2E80}' || c == '.' || c == '_'
+}
+
+/// `7`, `07`, `7.0`, `7.0e+00`, or R's `7L`.
+fn number(cell: &str) -> Option<i64> {
+    let value: f64 = cell.strip_suffix('L').unwrap_or(cell).parse().ok()?;
+    (value.fract() == 0.0 && value.abs() <= LARGEST_CELL).then_some(value as i64)
+}
+
+/// Folds the many spaces, rules, minus signs and digits into their ASCII forms.
+fn plain(c: char) -> char {
+    match c {
+        '\u{FF01}'..='\u{FF5E}' => char::from((c as u32 - 0xFEE0) as u8),
+        '−' | '–' | '—' => '-',
+        _ if c.is_whitespace() => ' ',
+        _ => c,
+    }
+}
+
+/// `7,0;5,0;3,0` has decimal commas: every comma is in a cell of that form.
+fn with_decimal_points(line: String) -> String {
+    let cells = || line.split([' ', ';', '"', '|']).filter(|cell| !cell.is_empty() && *cell != ",");
+    let is_decimal = |cell: &str| {
+        cell.split_once(',').is_some_and(|(whole, zeros)| {
+            !whole.is_empty() && !zeros.is_empty() && zeros.bytes().all(|byte| byte == b'0')
+        })
+    };
+    let has_decimal_commas =
+        cells().count() >= 3 && cells().filter(|cell| cell.contains(',')).all(is_decimal);
+    if has_decimal_commas { line.replace(",0", ".0") } else { line }
+}
+
+/// Of `&nbsp;` or `&#160;`, or 1 for a plain `&`.
+fn entity_length(text: &str) -> usize {
+    let name = text.bytes().skip(2).take_while(u8::is_ascii_alphanumeric).count();
+    if text[2 + name..].starts_with(';') { name + 3 } else { 1 }
+}
+
+/// A LaTeX command with its settings, or an escape in a string.
+fn after_backslash(text: &str) -> (usize, Option<Token<'static>>) {
+    let command = &text[1..];
+    if command.starts_with('u') && command.bytes().skip(1).take(4).filter(u8::is_ascii_hexdigit).count() == 4
+    {
+        return (6, None);
+    }
+    let letters = command.bytes().take_while(u8::is_ascii_alphabetic).count();
+    let (name, mut rest) = command.split_at(letters.max(command.chars().next().map_or(0, char::len_utf8)));
+    if name == "\\" || WITH_SETTING.contains(&name) {
+        rest = after_group(rest, b'[', b']');
+    }
+    if WITH_SETTING.contains(&name) {
+        let has_columns = name == "multicolumn"
+            || name == "begin" && (rest.starts_with("{array") || rest.starts_with("{tabular"));
+        rest = after_group(after_group(rest, b'{', b'}'), b'[', b']');
+        if has_columns {
+            rest = after_group(rest.trim_start_matches(' '), b'{', b'}');
+        }
+    }
+    (text.len() - rest.len(), matches!(name, "\\" | "cr" | "end" | "n").then_some(Token::RowEnd))
+}
+
+/// What follows the short, balanced group that a text starts with, if it does.
+fn after_group(text: &str, open: u8, close: u8) -> &str {
+    let mut depth = 0;
+    let end = text.bytes().take(300).position(|byte| {
+        depth += i32::from(byte == open) - i32::from(byte == close);
+        depth <= 0
+    });
+    end.filter(|&end| end > 0).map_or(text, |end| &text[end + 1..])
+}
