@@ -16,19 +16,22 @@ const PAIRINGS: [[Cell; 3]; 6] = [
     [(0, 2), (2, 1), (1, 0)],
 ];
 
+/// The row and column of a number that is not in the square.
+const NOWHERE: usize = usize::MAX;
+
 /// Three distinct rows, or columns, as far as they are chosen.
 #[derive(Clone, Copy, Default)]
 struct Lines([Option<usize>; 3]);
 
 impl Lines {
+    /// Whether a role may have this line. Without branches, which could not be predicted.
     #[inline(always)]
-    fn with(mut self, role: usize, line: usize) -> Option<Lines> {
-        let fits = match self.0[role] {
+    fn allow(self, role: usize, line: usize) -> bool {
+        let is_not_taken_by = |other: usize| self.0[other % 3] != Some(line);
+        match self.0[role] {
             Some(chosen) => chosen == line,
-            None => self.0[(role + 1) % 3] != Some(line) && self.0[(role + 2) % 3] != Some(line),
-        };
-        self.0[role] = Some(line);
-        fits.then_some(self)
+            None => is_not_taken_by(role + 1) & is_not_taken_by(role + 2) & (line != NOWHERE),
+        }
     }
 
     #[inline(always)]
@@ -46,8 +49,11 @@ struct Frame {
 impl Frame {
     /// With `role` at `cell`, if that fits what is chosen.
     #[inline(always)]
-    fn with(self, role: Cell, cell: Cell) -> Option<Frame> {
-        Some(Frame { rows: self.rows.with(role.0, cell.0)?, columns: self.columns.with(role.1, cell.1)? })
+    fn with(mut self, role: Cell, cell: Cell) -> Option<Frame> {
+        let fits = self.rows.allow(role.0, cell.0) & self.columns.allow(role.1, cell.1);
+        self.rows.0[role.0] = Some(cell.0);
+        self.columns.0[role.1] = Some(cell.1);
+        fits.then_some(self)
     }
 
     /// Tries `role` in each cell where it may lie, row by row.
@@ -77,17 +83,17 @@ impl Frame {
 
 pub struct SixCellSearch<'a> {
     square: &'a Square,
-    /// Where each number is, from 1.
+    /// Where each number from −n² to 2n² is.
     places: Vec<Cell>,
 }
 
 impl<'a> SixCellSearch<'a> {
     /// For a semi-magic square.
     pub fn new(square: &'a Square) -> SixCellSearch<'a> {
-        let mut places = vec![(0, 0); square.cells.len()];
+        let mut places = vec![(NOWHERE, NOWHERE); 3 * square.cells.len() + 1];
         for (row, numbers) in square.cells.chunks(square.order).enumerate() {
             for (column, &number) in numbers.iter().enumerate() {
-                places[number as usize - 1] = (row, column);
+                places[(square.top() + number) as usize] = (row, column);
             }
         }
         SixCellSearch { square, places }
@@ -128,7 +134,7 @@ impl<'a> SixCellSearch<'a> {
                             #[inline(always)]
                             |frame, second| {
                                 let frame = frame
-                                    .with(PAIRINGS[PAIRING][1], self.place(square[second] - difference)?)?;
+                                    .with(PAIRINGS[PAIRING][1], self.place(square[second] - difference))?;
                                 frame.try_each(
                                     (2, 2),
                                     order,
@@ -136,7 +142,7 @@ impl<'a> SixCellSearch<'a> {
                                     |frame, third| {
                                         frame.with(
                                             PAIRINGS[PAIRING][2],
-                                            self.place(square[third] - difference)?,
+                                            self.place(square[third] - difference),
                                         )
                                     },
                                 )
@@ -149,7 +155,7 @@ impl<'a> SixCellSearch<'a> {
     }
 
     #[inline(always)]
-    fn place(&self, number: i64) -> Option<Cell> {
-        self.places.get((number - 1) as usize).copied()
+    fn place(&self, number: i64) -> Cell {
+        self.places[(self.square.top() + number) as usize]
     }
 }

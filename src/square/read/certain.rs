@@ -109,23 +109,28 @@ impl<S: Iterator<Item = Row>> Window<S> {
     fn ends_of_lines(&mut self, most: usize) -> Stretch {
         const MOST_ON_A_LINE: usize = 4;
         let mut stretch = Stretch { cells: Vec::new(), skipped: 0, last_row: 0, used: 0 };
-        let mut on_this_line = 0;
+        let mut on_this_line: Vec<i64> = Vec::new();
+        let mut last_index = Vec::new();
         let mut at = 0;
         while stretch.cells.len() < most
             && let Some(row) = self.get(at)
         {
             let line = row.line;
             let used = row.len();
-            let last = row.numbers[used - 1];
-            on_this_line += used;
-            if on_this_line > MOST_ON_A_LINE {
+            on_this_line.extend(row.numbers.iter().take(MOST_ON_A_LINE + 1));
+            if on_this_line.len() > MOST_ON_A_LINE {
                 break;
             }
             if self.get(at + 1).is_none_or(|next| next.line != line) {
-                stretch.cells.push(last);
+                let cell = on_this_line.pop();
+                // Indexes rise. Without that, the last column of a list of squares can be a square by chance.
+                if on_this_line < last_index {
+                    break;
+                }
+                last_index = std::mem::take(&mut on_this_line);
+                stretch.cells.extend(cell);
                 stretch.last_row = at;
                 stretch.used = used;
-                on_this_line = 0;
             }
             at += 1;
         }

@@ -5,7 +5,8 @@ use super::ReadSquare;
 use super::certain::{Blocks, Stretch};
 use super::leftovers::{Leftovers, is_margin};
 use super::numbers::{
-    Presence, are_each_number_once, are_semi_magic, are_sums, counted_from_one, is_magic_sum, order_of,
+    Presence, are_counting, are_each_number_once, are_semi_magic, are_sums, counted_from_one, is_magic_sum,
+    order_of,
 };
 use super::plain::Shape;
 use super::rows::{Break, Row};
@@ -65,10 +66,14 @@ impl<S: Iterator<Item = Row>> Finder<S> {
         let is_whole_square = order_of(width).is_some() && row.numbers[0] == 1;
         let are_magic_sums = are_sums(&row.numbers)
             && ORDERS.take(width).any(|order| is_magic_sum(row.numbers[width / 2], order));
+        let could_be_labels = are_counting(&row.numbers) && row.numbers[0] <= 1;
         let next_width = self.window.get(1).map_or(0, Row::len);
         if are_magic_sums && next_width != width || next_width == width + 1 {
             return true;
-        } else if next_width == 0
+        }
+        let is_just_a_row = next_width == width && !could_be_labels && !are_magic_sums;
+        if is_just_a_row
+            || next_width == 0
             || is_whole_square && next_width <= width && !self.window.front_labels_larger_square()
         {
             return false;
@@ -110,12 +115,17 @@ impl<S: Iterator<Item = Row>> Finder<S> {
             return grid.map(Reading::Shape);
         }
         let stretch = window.stretch(0..1);
+        let is_nearly_a_line = window.flat().is_some_and(|flat| window.is_likely_flat(&flat))
+            || grid
+                .as_ref()
+                .is_some_and(|grid| grid.lines == 1 && Presence::of(&grid.cells).resembles(width));
         let is_trusted = |blocks: &Blocks| {
             // A large square may have a small one in it.
             let resembles_larger =
                 |grid: &Shape| blocks.order + 2 < width && Presence::of(&grid.cells).resembles(width);
             // Where the numbers can also be read one after another, the blocks have to explain them all.
-            let is_only_reading = stretch.as_ref().is_none_or(|stretch| stretch.cells == blocks.squares[0]);
+            let is_only_reading =
+                stretch.as_ref().map_or(!is_nearly_a_line, |stretch| stretch.cells == blocks.squares[0]);
             !grid.as_ref().is_some_and(resembles_larger)
                 && (is_only_reading || blocks.squares.len() > 1 && !blocks.leave_a_square_out())
         };

@@ -71,20 +71,25 @@ impl Presence {
     pub fn resembles(&self, order: usize) -> bool {
         self.share(order) >= 0.75
     }
+}
 
-    /// An order below this one at which the numbers seem to stop.
-    pub fn smaller_order(&self, order: usize) -> Option<usize> {
-        let stops_at = |&smaller: &usize| {
-            let beyond = self.count(smaller * smaller + 1, order * order);
-            self.resembles(smaller) && 2 * beyond < order * order - smaller * smaller
-        };
-        (*ORDERS.start()..order).rev().find(stops_at)
-    }
+/// An order below this one at which most of the numbers seem to stop.
+pub fn smaller_order(numbers: &[i64], order: usize) -> Option<usize> {
+    let presence = Presence::of(numbers);
+    let stops_at = |&smaller: &usize| {
+        let within = numbers.iter().filter(|&&number| number <= (smaller * smaller) as i64).count();
+        let beyond = presence.count(smaller * smaller + 1, order * order);
+        presence.resembles(smaller)
+            && 3 * within > numbers.len()
+            && 2 * beyond < order * order - smaller * smaller
+    };
+    (*ORDERS.start()..order).rev().find(stops_at)
 }
 
 /// Like the labels of columns: 0 1 2 3, or 1 2 3 1 2 3.
 pub fn are_counting(numbers: &[i64]) -> bool {
-    numbers.windows(2).all(|pair| pair[1] == pair[0] + 1 || pair[1] == numbers[0])
+    let mut runs = numbers.chunk_by(|a, b| a + 1 == *b);
+    runs.all(|run| run.len() == numbers.len() || run.len() >= 3 && run[0] == numbers[0])
 }
 
 /// Like the sums of columns: all the same, but perhaps for the diagonals'.

@@ -1,7 +1,7 @@
 //! Shapes that are a square even though its numbers are wrong: n plain rows of n numbers, or one of n².
 //! Only these can be called not semi-magic, and only if nothing suggests another reading.
 
-use super::numbers::{Presence, are_counting, order_of};
+use super::numbers::{Presence, are_counting, are_semi_magic, order_of, smaller_order};
 use super::rows::{Break, Row};
 use super::window::Window;
 use crate::square::{ORDERS, Square};
@@ -46,7 +46,7 @@ impl<S: Iterator<Item = Row>> Window<S> {
     pub fn doubt_about_grid(&mut self, grid: &Shape) -> Option<String> {
         let order = self.rows[0].len();
         let presence = Presence::of(&grid.cells);
-        if let Some(smaller) = presence.smaller_order(order) {
+        if let Some(smaller) = smaller_order(&grid.cells, order) {
             return Some(format!(
                 "the numbers there belong to order {smaller}, but no block of {smaller} by {smaller} is semi-magic; \
                  to have one checked, give it without labels, sums or neighbours"
@@ -69,6 +69,7 @@ impl<S: Iterator<Item = Row>> Window<S> {
         let has_gap = !places[..order].windows(2).all(follows);
         let more = places[order - 1..].windows(2).take_while(|pair| follows(pair)).count();
         if more > 0
+            && self.rows[0].numbers[0] <= 2
             && are_counting(&self.rows[0].numbers)
             && Square::of_cells(grid.cells.clone()).common_sum().is_none()
         {
@@ -120,11 +121,19 @@ impl<S: Iterator<Item = Row>> Window<S> {
         if largest > flat.cells.len() as i64 && larger_orders.any(begins_larger) {
             return false;
         } else if places.len() == 1 {
-            return presence.smaller_order(order).is_none();
+            return smaller_order(&flat.cells, order).is_none();
         }
-        let block: Vec<i64> =
-            places.iter().flat_map(|&at| &self.rows[at].numbers[..order]).copied().collect();
-        presence.resembles(order)
-            && (places.len() < order || presence.share(order) >= Presence::of(&block).share(order))
+        if places[1..].iter().all(|&at| are_semi_magic(&self.rows[at].numbers)) {
+            return true;
+        }
+        // Either each row is nearly a square, or each block of them is.
+        let share_of_row = |&at: &usize| Presence::of(&self.rows[at].numbers).share(order);
+        let by_rows = places.iter().map(share_of_row).sum::<f64>() / places.len() as f64;
+        let share_of_block = |block: usize| {
+            let rows = places.iter().flat_map(|&at| &self.rows[at].numbers[block * order..][..order]);
+            Presence::of(&rows.copied().collect::<Vec<i64>>()).share(order)
+        };
+        let by_blocks = (0..order).map(share_of_block).sum::<f64>() / order as f64;
+        (presence.resembles(order) || by_rows >= 0.75) && (places.len() < order || by_rows + 0.1 >= by_blocks)
     }
 }
