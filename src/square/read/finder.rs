@@ -124,10 +124,9 @@ impl<S: Iterator<Item = Row>> Finder<S> {
             let resembles_larger =
                 |grid: &Shape| blocks.order + 2 < width && Presence::of(&grid.cells).resembles(width);
             // Where the numbers can also be read one after another, the blocks have to explain them all.
-            let is_only_reading =
-                stretch.as_ref().map_or(!is_nearly_a_line, |stretch| stretch.cells == blocks.squares[0]);
-            !grid.as_ref().is_some_and(resembles_larger)
-                && (is_only_reading || blocks.squares.len() > 1 && !blocks.leave_a_square_out())
+            let is_only_reading = stretch.is_none() && !is_nearly_a_line;
+            let adds_to_stretch = blocks.squares.len() > 1 && !blocks.leave_a_square_out();
+            !grid.as_ref().is_some_and(resembles_larger) && (is_only_reading || adds_to_stretch)
         };
         window.blocks().filter(is_trusted).map(Reading::Blocks).or(stretch.map(Reading::Stretch))
     }

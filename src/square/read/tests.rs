@@ -146,6 +146,14 @@ fn a_plain_shape_is_a_square_whatever_its_numbers() {
 }
 
 #[test]
+fn a_chance_square_across_a_list_is_not_taken() {
+    let lines = [[6, 8, 1, 7, 3, 5, 2, 4, 9], [7, 3, 5, 6, 8, 1, 2, 4, 9], [2, 4, 9, 2, 3, 5, 6, 3, 1]];
+    assert_eq!(read(lines.map(|line| format!("{line:?}\n")).concat()).unwrap(), lines);
+    let last_columns = "2 7 9\n7 3 5\n6 8 1\n\n9 4 2\n5 3 7\n1 8 6\n\n9 1 4\n11 7 3\n1 6 8";
+    assert_eq!(read(last_columns).unwrap().len(), 3);
+}
+
+#[test]
 fn a_line_may_have_any_length() {
     let square = "[[8,1,6],[3,5,7],[4,9,2]],";
     assert_eq!(read(format!("[{}]", square.repeat(50_000))).unwrap(), [LO_SHU; 50_000]);
