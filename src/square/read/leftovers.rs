@@ -130,7 +130,11 @@ impl<S: Iterator<Item = Row>> Window<S> {
                 row.line
             );
         }
-        match next.filter(|row| row.is_plain() && row.after != Break::Words && places.len() < order) {
+        let short_above = before.filter(|row| row.line + 1 == start && row.len() + 1 == order);
+        match short_above
+            .or(next)
+            .filter(|row| row.is_plain() && row.after != Break::Words && places.len() < order)
+        {
             Some(row) => format!(
                 "line {}: this row has {} numbers, but the one on line {start} has {order}",
                 row.line,

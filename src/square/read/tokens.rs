@@ -146,9 +146,14 @@ impl Scanner {
         let is_exponent_sign = |at: usize| {
             !first.is_alphabetic() && text[at..].starts_with(['+', '-']) && text[..at].ends_with(['e', 'E'])
         };
+        let is_slash_in_word = |at: usize| {
+            first.is_alphabetic()
+                && text[at..].starts_with('/')
+                && text[at + 1..].starts_with(char::is_alphabetic)
+        };
         let mut later = text.char_indices().skip(1);
         let end = later
-            .find(|&(at, c)| !continues_cell(c) && !is_exponent_sign(at))
+            .find(|&(at, c)| !continues_cell(c) && !is_exponent_sign(at) && !is_slash_in_word(at))
             .map_or(text.len(), |(at, _)| at);
         let cell = text[..end].trim_matches('_').trim_end_matches('.');
         (end, (!cell.is_empty()).then(|| number(cell).map_or(Token::Word(cell), Token::Number)))
