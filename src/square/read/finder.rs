@@ -102,7 +102,7 @@ impl<S: Iterator<Item = Row>> Finder<S> {
         let width = window.rows[0].len();
         if let Some(flat) = window.flat().filter(|flat| are_semi_magic(&flat.cells)) {
             let below = window.column_of_rows(width.isqrt());
-            if below[1..].iter().all(|&at| are_semi_magic(&window.rows[at].numbers)) {
+            if window.are_whole_squares(&below[1..]) {
                 return Some(Reading::Shape(flat));
             }
         }
@@ -116,13 +116,10 @@ impl<S: Iterator<Item = Row>> Finder<S> {
         }
         let stretch = window.stretch(0..1);
         let is_nearly_a_line = window.flat().is_some_and(|flat| window.is_likely_flat(&flat))
-            || grid
-                .as_ref()
-                .is_some_and(|grid| grid.lines == 1 && Presence::of(&grid.cells).resembles(width));
+            || grid.as_ref().is_some_and(|grid| grid.lines == 1 && grid.is_nearly_right());
         let is_trusted = |blocks: &Blocks| {
             // A large square may have a small one in it.
-            let resembles_larger =
-                |grid: &Shape| blocks.order + 2 < width && Presence::of(&grid.cells).resembles(width);
+            let resembles_larger = |grid: &Shape| blocks.order + 2 < width && grid.is_nearly_right();
             // Where the numbers can also be read one after another, the blocks have to explain them all.
             let is_only_reading = stretch.is_none() && !is_nearly_a_line;
             let adds_to_stretch = blocks.squares.len() > 1 && !blocks.leave_a_square_out();
@@ -136,10 +133,9 @@ impl<S: Iterator<Item = Row>> Finder<S> {
         let window = &mut self.window;
         let Row { line, .. } = window.rows[0];
         let width = window.rows[0].len();
-        let resembles = |shape: &Shape| Presence::of(&shape.cells).resembles(shape.cells.len().isqrt());
         let flat = window.flat().filter(|flat| window.is_likely_flat(flat));
         let grid = window.grid().filter(|_| flat.is_none());
-        if !flat.iter().chain(&grid).any(resembles)
+        if !flat.iter().chain(&grid).any(Shape::is_nearly_right)
             && let Some(stretch) = window.stretch(1..width)
         {
             return Ok(Some(Reading::Stretch(stretch)));
@@ -179,7 +175,7 @@ impl<S: Iterator<Item = Row>> Finder<S> {
     fn accept_stretch(&mut self, Stretch { cells, skipped, last_row, used }: Stretch) -> Result<()> {
         let line = self.window.rows[0].line;
         let first = &self.window.rows[0];
-        let skipped = Row { numbers: first.numbers[..skipped].to_vec(), ..first.clone() };
+        let skipped = &first.numbers[..skipped];
         let order = cells.len().isqrt();
         // Wrapped text ends in its shortest line. Anything else in n rows was meant as the rows.
         let width = |at: usize| self.window.rows[at].len();
@@ -195,7 +191,7 @@ impl<S: Iterator<Item = Row>> Finder<S> {
         }
         let is_amid_numbers = skipped.len() >= order && used + order <= self.window.rows[last_row].len();
         ensure!(
-            !is_amid_numbers && !Presence::of(&skipped.numbers).resembles(order),
+            !is_amid_numbers && !Presence::of(skipped).resembles(order),
             "line {line}: {} numbers there come before a square and make none; is one of them wrong or missing?",
             skipped.len()
         );
@@ -213,8 +209,7 @@ impl<S: Iterator<Item = Row>> Finder<S> {
     /// If a square's first row could not be read, its other rows and the next square's first may still make one.
     fn ensure_in_step(&self, before: Option<&Row>, rows: usize) -> Result<()> {
         let first = &self.window.rows[0];
-        let Some(before) = before.filter(|row| row.line + 1 == first.line && row.len() + 1 == first.len())
-        else {
+        let Some(before) = before.filter(|row| row.lacks_a_cell_above(first)) else {
             return Ok(());
         };
         let has_gap = (1..rows).any(|at| self.window.rows[at].after != Break::None);

@@ -120,17 +120,15 @@ impl<S: Iterator<Item = Row>> Window<S> {
         let places = self.column_of_rows(order);
         let in_a_run = (0..).zip(&places).take_while(|&(at, &place)| at == place).count();
         let next = self.get(in_a_run);
+        let short_above = before.filter(|row| row.lacks_a_cell_above(first));
         let has_bad_cell = |row: &&Row| row.word.is_some() && row.len() + 1 == order;
-        if let Some(row) =
-            before.filter(|row| row.line + 1 == start).into_iter().chain(next).find(has_bad_cell)
-        {
+        if let Some(row) = short_above.into_iter().chain(next).find(has_bad_cell) {
             let word = row.word.as_deref().unwrap_or_default();
             return format!(
                 "line {}: '{word}' is not a whole number (of at most {LARGEST_CELL:e})",
                 row.line
             );
         }
-        let short_above = before.filter(|row| row.line + 1 == start && row.len() + 1 == order);
         match short_above
             .or(next)
             .filter(|row| row.is_plain() && row.after != Break::Words && places.len() < order)

@@ -14,6 +14,13 @@ pub struct Shape {
     pub lines: usize,
 }
 
+impl Shape {
+    /// It has most of the numbers that a square of its size should have.
+    pub fn is_nearly_right(&self) -> bool {
+        Presence::of(&self.cells).resembles(self.cells.len().isqrt())
+    }
+}
+
 /// How many rows are looked at to find where a table ends.
 const TALLEST_TABLE: usize = 100;
 
@@ -42,10 +49,14 @@ impl<S: Iterator<Item = Row>> Window<S> {
         })
     }
 
+    /// Whether each of these rows is a semi-magic square by itself.
+    pub fn are_whole_squares(&self, places: &[usize]) -> bool {
+        places.iter().all(|&at| are_semi_magic(&self.rows[at].numbers))
+    }
+
     /// Why the grid at the front, whose numbers are wrong, may be something else.
     pub fn doubt_about_grid(&mut self, grid: &Shape) -> Option<String> {
         let order = self.rows[0].len();
-        let presence = Presence::of(&grid.cells);
         if let Some(smaller) = smaller_order(&grid.cells, order) {
             return Some(format!(
                 "the numbers there belong to order {smaller}, but no block of {smaller} by {smaller} is semi-magic; \
@@ -86,7 +97,7 @@ impl<S: Iterator<Item = Row>> Window<S> {
         }
         let height = order + more;
         let is_whole_number_of_squares = height == TALLEST_TABLE || height.is_multiple_of(order);
-        let is_part_of_larger = more > 0 && ORDERS.contains(&height) && !presence.resembles(order) && {
+        let is_part_of_larger = more > 0 && ORDERS.contains(&height) && !grid.is_nearly_right() && {
             let filled = Presence::of(&self.numbers_of(&places[..height])).share(height) * height as f64;
             filled >= 0.9 * order as f64
         };
@@ -108,7 +119,6 @@ impl<S: Iterator<Item = Row>> Window<S> {
     /// Whether the first row is better seen as a whole square than as a row of something larger.
     pub fn is_likely_flat(&mut self, flat: &Shape) -> bool {
         let order = flat.cells.len().isqrt();
-        let presence = Presence::of(&flat.cells);
         let places = self.column_of_rows(order);
         if self.front_labels_larger_square() {
             return false;
@@ -123,7 +133,7 @@ impl<S: Iterator<Item = Row>> Window<S> {
         } else if places.len() == 1 {
             return smaller_order(&flat.cells, order).is_none();
         }
-        if places[1..].iter().all(|&at| are_semi_magic(&self.rows[at].numbers)) {
+        if self.are_whole_squares(&places[1..]) {
             return true;
         }
         // Either each row is nearly a square, or each block of them is.
@@ -134,6 +144,6 @@ impl<S: Iterator<Item = Row>> Window<S> {
             Presence::of(&rows.copied().collect::<Vec<i64>>()).share(order)
         };
         let by_blocks = (0..order).map(share_of_block).sum::<f64>() / order as f64;
-        (presence.resembles(order) || by_rows >= 0.75) && (places.len() < order || by_rows + 0.1 >= by_blocks)
+        (flat.is_nearly_right() || by_rows >= 0.75) && (places.len() < order || by_rows + 0.1 >= by_blocks)
     }
 }

@@ -42,6 +42,11 @@ impl Row {
         self.word.is_none() && !self.is_fragment
     }
 
+    /// On the line above `next`, with one number fewer: perhaps a row of the same square, with a bad cell.
+    pub fn lacks_a_cell_above(&self, next: &Row) -> bool {
+        self.line + 1 == next.line && self.len() + 1 == next.len()
+    }
+
     /// Too short for a row of a square: a label, a heading, or one cell of a list.
     pub fn is_short(&self) -> bool {
         self.len() < 3
