@@ -133,6 +133,7 @@ fn a_closed_pipe_changes_no_exit_code() {
         ("verify half absent", 1),
         ("square bad", 1),
         ("square good", 0),
+        ("search --id 9478 --squares 6", 1),
         ("count --order 3", 0),
         (&format!("{SLOW} --time-limit 0s"), 75),
     ];

@@ -57,10 +57,7 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
         match news.recv_timeout(Duration::from_millis(20)) {
             Ok(News { id, event: Event::Found(square) }) => {
                 let square = square.normalized();
-                ensure!(
-                    square.problems().is_empty() && square.is_swap_free(),
-                    "a square failed its last check"
-                );
+                ensure!(square.is_semi_magic() && square.is_swap_free(), "a square failed its last check");
                 if printed.insert(square.clone()) {
                     let found = Found { id: class_to_show(&square, id, named.as_ref()), square, seed };
                     progress.aside(|| found.print(printed.len(), stopwatch.look(), ui))?;
@@ -73,7 +70,9 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
             Err(RecvTimeoutError::Disconnected) => break Exit::Failed,
         }
         let spent = stopwatch.look();
-        if printed.len() as u64 == args.squares || ui.reader_has_gone() {
+        // Without a reader, only the exit code is left to find, and it can be other than 0 only by a limit.
+        let is_sure_to_succeed = named.is_none() && args.time_limit.is_none();
+        if printed.len() as u64 == args.squares || ui.reader_has_gone() && is_sure_to_succeed {
             return Ok(Exit::Done);
         } else if let Some(stop) = signals.received() {
             break Exit::Signal(stop);
