@@ -19,9 +19,9 @@ struct Run {
     timed: usize,
 }
 
-const SWEEP: Run = Run { name: "all classes", command: "count", batches: 318_152, timed: 2 };
-const PASS: Run = Run { name: "a pass of total", command: "total --primes 1", batches: 17_277, timed: 2 };
-const JOB: Run = Run { name: "job 7", command: "count --jobs 100 --job 7", batches: 318_152, timed: 64 };
+const SWEEP: Run = Run { name: "all classes", command: "count", batches: 318_152, timed: 1 };
+const PASS: Run = Run { name: "a pass of total", command: "total --primes 1", batches: 17_277, timed: 1 };
+const JOB: Run = Run { name: "job 7", command: "count --jobs 100 --job 7", batches: 318_152, timed: 32 };
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
@@ -70,7 +70,7 @@ impl Setup {
     /// Each instruction set on one thread, then the best on all cores.
     fn all() -> Vec<Setup> {
         let runs_here = |simd: &&str| try_run(&format!("series --order 3 --simd {simd}")).is_some();
-        let simds = ["avx512", "avx2", "scalar"].into_iter().filter(runs_here);
+        let simds = ["avx512", "avx2", "neon", "scalar"].into_iter().filter(runs_here);
         let mut setups: Vec<Setup> = simds.map(|simd| Setup { simd, threads: 1 }).collect();
         let threads = std::thread::available_parallelism().map_or(1, usize::from);
         setups.extend((threads > 1).then_some(Setup { threads, ..setups[0] }));
@@ -154,13 +154,15 @@ fn compare_runs(setup: Setup, length: usize) {
     }
 }
 
+/// Each instruction set, on one thread.
 fn batches() {
-    Setup::all().into_iter().for_each(|setup| compare_runs(setup, 1));
+    let setups = Setup::all().into_iter().filter(|setup| setup.threads == 1);
+    setups.for_each(|setup| compare_runs(setup, 1));
 }
 
 /// Minutes of each run on all cores, which is what to project from.
 fn sustained() {
-    Setup::all().last().into_iter().for_each(|&setup| compare_runs(setup, 4));
+    Setup::all().last().into_iter().for_each(|&setup| compare_runs(setup, 6));
 }
 
 fn search() {
