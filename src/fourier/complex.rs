@@ -106,7 +106,7 @@ impl ComplexArithmetic for pulp::Scalar {
 }
 
 /// Implements the arithmetic for a `pulp` token whose vectors hold the lanes in `$parts` parts.
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 macro_rules! vector_arithmetic {
     ($token:ty, $parts:literal) => {
         impl Arithmetic for $token {
@@ -165,12 +165,16 @@ macro_rules! vector_arithmetic {
     };
 }
 
-#[cfg(target_arch = "x86_64")]
-mod x86 {
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+mod vectors {
     use super::{Arithmetic, Complex, ComplexArithmetic, Real};
     use bytemuck::cast_ref;
     use pulp::{Simd, cast};
 
-    vector_arithmetic!(pulp::x86::V3, 2);
+    #[cfg(target_arch = "x86_64")]
     vector_arithmetic!(pulp::x86::V4, 1);
+    #[cfg(target_arch = "x86_64")]
+    vector_arithmetic!(pulp::x86::V3, 2);
+    #[cfg(target_arch = "aarch64")]
+    vector_arithmetic!(pulp::aarch64::Neon, 4);
 }

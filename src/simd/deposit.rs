@@ -34,3 +34,11 @@ impl Deposit for pulp::x86::V4 {
         (*self).deposit(bits, onto)
     }
 }
+
+#[cfg(target_arch = "aarch64")]
+impl Deposit for pulp::aarch64::Neon {
+    #[inline(always)]
+    fn deposit(self, bits: u64, onto: u64) -> u64 {
+        pulp::Scalar::new().deposit(bits, onto)
+    }
+}

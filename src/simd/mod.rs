@@ -13,11 +13,16 @@ pub enum Simd {
     Avx512(pulp::x86::V4),
     #[cfg(target_arch = "x86_64")]
     Avx2(pulp::x86::V3),
+    #[cfg(target_arch = "aarch64")]
+    Neon(pulp::aarch64::Neon),
     /// Whatever the compiler may assume of every processor of the target.
     Scalar,
 }
 
 impl Simd {
+    /// The names of the instruction sets of all processors.
+    pub const NAMES: [&str; 4] = ["avx512", "avx2", "neon", "scalar"];
+
     /// The instruction sets that can run here, best first.
     pub fn available() -> Vec<Simd> {
         let mut found = Vec::new();
@@ -26,6 +31,8 @@ impl Simd {
             found.extend(pulp::x86::V4::try_new().map(Simd::Avx512));
             found.extend(pulp::x86::V3::try_new().map(Simd::Avx2));
         }
+        #[cfg(target_arch = "aarch64")]
+        found.extend(pulp::aarch64::Neon::try_new().map(Simd::Neon));
         found.push(Simd::Scalar);
         found
     }
@@ -41,6 +48,8 @@ impl Simd {
             Simd::Avx512(_) => "avx512",
             #[cfg(target_arch = "x86_64")]
             Simd::Avx2(_) => "avx2",
+            #[cfg(target_arch = "aarch64")]
+            Simd::Neon(_) => "neon",
             Simd::Scalar => "scalar",
         }
     }
@@ -56,6 +65,8 @@ macro_rules! dispatch {
             $crate::simd::Simd::Avx512(proof) => $crate::simd::dispatch!(@with proof, $token, $body),
             #[cfg(target_arch = "x86_64")]
             $crate::simd::Simd::Avx2(proof) => $crate::simd::dispatch!(@with proof, $token, $body),
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::Simd::Neon(proof) => $crate::simd::dispatch!(@with proof, $token, $body),
             $crate::simd::Simd::Scalar => {
                 let $token = pulp::Scalar::new();
                 $body
@@ -76,7 +87,7 @@ pub(crate) use dispatch;
 
 /// Makes a closure `FnOnce` alone. Any other is called through a shim that need not be inlined, and
 /// would then run every vector instruction as a function call.
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 pub fn called_once<R, F: FnOnce() -> R>(body: F) -> F {
     body
 }
@@ -90,6 +101,11 @@ pub fn prefetch<T>(address: *const T) {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
         _mm_prefetch::<_MM_HINT_T1>(address.cast());
     }
-    #[cfg(not(target_arch = "x86_64"))]
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: a prefetch neither reads nor faults. Stable Rust has no intrinsic for it.
+    unsafe {
+        std::arch::asm!("prfm pldl2keep, [{}]", in(reg) address.addr(), options(nomem, nostack, preserves_flags));
+    }
+    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     let _ = address;
 }

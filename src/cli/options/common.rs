@@ -5,6 +5,7 @@ use crate::cli::exit::usage;
 use crate::run::Machine;
 use crate::simd::Simd;
 use anyhow::Result;
+use clap::builder::PossibleValuesParser;
 
 const MOST_THREADS: u64 = 1024;
 
@@ -16,7 +17,8 @@ pub struct Common {
     #[arg(value_parser = within(1..=MOST_THREADS))]
     threads: Option<u64>,
     /// Instruction set; one that the processor lacks is refused
-    #[arg(long, global = true, default_value = "auto", value_parser = ["auto", "avx512", "avx2", "scalar"])]
+    #[arg(long, global = true, default_value = "auto", value_name = "SET")]
+    #[arg(value_parser = PossibleValuesParser::new(["auto"].into_iter().chain(Simd::NAMES)))]
     simd: String,
     /// Print results as JSON, one object a line
     #[arg(long, global = true)]

@@ -4,6 +4,8 @@
 pub mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod portable;
 
 pub use portable::Portable;
@@ -25,10 +27,10 @@ pub trait Vectors: Copy + Send + Sync {
     /// a·b mod 2¹⁶
     fn multiply_low(self, a: Self::Narrow, b: Self::Narrow) -> Self::Narrow;
 
-    /// a·b/2¹⁶, rounded down
+    /// a·b/2¹⁶, rounded down, for a positive b
     fn multiply_high(self, a: Self::Narrow, b: Self::Narrow) -> Self::Narrow;
 
-    /// a·b/2¹⁵, rounded to nearest, halves up
+    /// a·b/2¹⁵, rounded to nearest, halves up, for a positive b
     fn multiply_rounded(self, a: Self::Narrow, b: Self::Narrow) -> Self::Narrow;
 
     fn multiply_add(self, sum: Self::Wide, a: Self::Narrow, b: Self::Narrow) -> Self::Wide;
@@ -60,6 +62,8 @@ pub enum Kernel {
     Avx512(pulp::x86::V4),
     #[cfg(target_arch = "x86_64")]
     Avx2(avx2::Avx2),
+    #[cfg(target_arch = "aarch64")]
+    Neon(pulp::aarch64::Neon),
     Portable,
 }
 
@@ -71,6 +75,8 @@ impl Kernel {
             Simd::Avx512(token) => avx512::Vnni::try_new(token).map_or(Kernel::Avx512(token), Kernel::Vnni),
             #[cfg(target_arch = "x86_64")]
             Simd::Avx2(token) => Kernel::Avx2(avx2::Avx2::new(token)),
+            #[cfg(target_arch = "aarch64")]
+            Simd::Neon(token) => Kernel::Neon(token),
             Simd::Scalar => Kernel::Portable,
         }
     }
@@ -108,6 +114,11 @@ macro_rules! with_arithmetic {
             }
             #[cfg(target_arch = "x86_64")]
             Kernel::Avx2(vectors) => {
+                let $math = Montgomery::<_, 4>::new(vectors, $constants);
+                $body
+            }
+            #[cfg(target_arch = "aarch64")]
+            Kernel::Neon(vectors) => {
                 let $math = Montgomery::<_, 4>::new(vectors, $constants);
                 $body
             }
