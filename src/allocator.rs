@@ -42,8 +42,7 @@ fn give_up() -> ! {
         // Another thread is ending the process.
         std::thread::sleep(Duration::from_secs(10));
     } else {
-        let message =
-            "error: too little memory: the system refused more (see `ulimit -v`). Saved states are whole\n";
+        let message = "error: too little memory: the system refused more. Saved states are whole\n";
         let _ = std::io::stderr().write_all(message.as_bytes());
     }
     std::process::exit(1)

@@ -1,6 +1,7 @@
 //! Starting threads within the system's limits: as many as it allows, and an error only if that is none.
 
 use crate::system::memory::address_space_left;
+use crate::system::shell::THREAD_REFUSED;
 use anyhow::{Context, Result};
 use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 use std::io;
@@ -51,9 +52,7 @@ impl Recruits {
 /// Calls `start` for each thread, until one is refused.
 pub fn start_up_to(wanted: usize, mut start: impl FnMut() -> io::Result<()>) -> Result<()> {
     let room = address_space_left().map_or(usize::MAX, |bytes| (bytes / ADDRESS_SPACE_A_THREAD) as usize);
-    start().context(REFUSED)?;
+    start().context(THREAD_REFUSED)?;
     let _ = (1..wanted.min(room)).try_for_each(|_| start());
     Ok(())
 }
-
-pub const REFUSED: &str = "cannot start a thread; see `ulimit -u` and `ulimit -v`";

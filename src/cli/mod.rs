@@ -9,7 +9,7 @@ mod report;
 mod running;
 mod terminal;
 
-use crate::system::{memory, signals};
+use crate::system::{memory, shell, signals};
 use crate::threads::Recruits;
 use anyhow::Result;
 use clap::Parser;
@@ -23,7 +23,8 @@ use terminal::{Ui, escaped};
 /// It takes over the process's signal handlers and may leave threads running, so the process should
 /// exit with the code that it returns.
 pub fn main() -> ExitCode {
-    let cli = Cli::try_parse().unwrap_or_else(|error| with_arguments_escaped(error).exit());
+    let cli =
+        Cli::try_parse_from(shell::arguments()).unwrap_or_else(|error| with_arguments_escaped(error).exit());
     let ui = Ui { json: cli.common.json, quiet: cli.common.quiet };
     let code = match run(cli, ui) {
         Ok(exit) => exit.code(),
@@ -40,7 +41,8 @@ pub fn main() -> ExitCode {
 
 /// Clap's errors quote arguments as they are, escape codes and all.
 fn with_arguments_escaped(error: clap::Error) -> clap::Error {
-    let given: Vec<String> = std::env::args_os().map(|arg| arg.to_string_lossy().into_owned()).collect();
+    let given: Vec<String> =
+        shell::arguments().iter().map(|arg| arg.to_string_lossy().into_owned()).collect();
     let shown: Vec<String> = given.iter().map(|arg| escaped(arg).into_owned()).collect();
     if shown == given {
         return error;

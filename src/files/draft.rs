@@ -1,7 +1,7 @@
 //! A file's next contents, which take its place only once they are whole and on the disk.
 
 use super::folder_of;
-use crate::system::files::{copy_access, hard_links, names, sync_folder};
+use crate::system::files::{copy_access, hard_links, names, rename, sync, sync_renaming};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
@@ -50,10 +50,13 @@ impl Draft {
         let mut drafts = unfinished();
         let file = File::create_new(&path)?;
         drafts.push(path.clone());
-        if let Ok(old) = target.metadata() {
-            copy_access(&old, &file);
-        }
+        copy_access(target, &path, &file);
         Ok(Draft { file, path, target: target.into() })
+    }
+
+    /// Waits until the contents are on the disk.
+    pub fn sync(&self) -> io::Result<()> {
+        sync(&self.file)
     }
 
     /// Puts the contents, which are synced, into the target's place.
@@ -69,8 +72,8 @@ impl Draft {
         let can_overwrite = old.is_ok();
         drop(old);
         keep_old(Replacing::ByRenaming);
-        let Err(error) = fs::rename(&self.path, &self.target) else {
-            return sync_folder(folder_of(&self.target));
+        let Err(error) = rename(&self.path, &self.target) else {
+            return sync_renaming(folder_of(&self.target), &self.file);
         };
         let is_fixed = matches!(
             error.kind(),
@@ -88,13 +91,13 @@ impl Draft {
         let old_length = old.metadata()?.len();
         let length = self.file.metadata()?.len();
         // The part that needs new room goes first, since it can be undone if the disk is full.
-        if let Err(error) = self.copy_to(&mut old, old_length, length).and_then(|()| old.sync_all()) {
+        if let Err(error) = self.copy_to(&mut old, old_length, length).and_then(|()| sync(&old)) {
             let _ = old.set_len(old_length);
             return Err(error);
         }
         self.copy_to(&mut old, 0, old_length.min(length))?;
         old.set_len(length)?;
-        old.sync_all()
+        sync(&old)
     }
 
     fn copy_to(&mut self, old: &mut File, start: u64, end: u64) -> io::Result<()> {

@@ -1,7 +1,7 @@
 //! A lock file, which keeps a second process away from a state. The system releases the lock when its
 //! process ends, however it ends.
 
-use crate::system::files::{host_name, names};
+use crate::system::files::{host_name, names, try_lock};
 use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Read, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -24,7 +24,7 @@ pub enum Attempt {
 
 impl Lock {
     pub fn attempt(path: &Path) -> io::Result<Attempt> {
-        Lock::attempt_with(path, File::try_lock)
+        Lock::attempt_with(path, try_lock)
     }
 
     fn attempt_with(
@@ -48,7 +48,7 @@ impl Lock {
 
     fn signed(path: &Path, mut file: File) -> Lock {
         // Only for messages, so it may fail.
-        if holder(&file).is_some() && file.set_len(0).is_ok() {
+        if holder(&file).is_some() && file.set_len(0).and_then(|()| file.rewind()).is_ok() {
             let _ = writeln!(file, "{MARK}process {} on {}", std::process::id(), host_name());
         }
         Lock { path: path.into(), file }
@@ -66,7 +66,7 @@ fn open(path: &Path) -> io::Result<File> {
     if path.exists() && !path.is_file() {
         return Err(io::Error::other(format!("{} is not a regular file", path.display())));
     }
-    match File::options().read(true).append(true).create(true).open(path) {
+    match File::options().read(true).write(true).create(true).truncate(false).open(path) {
         Err(error) if error.kind() == ErrorKind::PermissionDenied && path.exists() => File::open(path),
         outcome => outcome,
     }

@@ -1,7 +1,7 @@
 //! What a path that is to be written leads to.
 
 use super::folder_of;
-use crate::system::files::{descriptor_named, names, standard_streams};
+use crate::system::files::{IGNORES_CASE, descriptor_named, is_device, names, standard_streams};
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -29,7 +29,7 @@ impl Target {
             if let Some(stream) = path.file_name().and_then(|name| descriptor_named(folder_of(&path), name)) {
                 return stream.map(Target::Stream);
             }
-            if path.exists() && !path.is_file() && !path.is_symlink() {
+            if is_device(&path) {
                 return Ok(Target::Device(path));
             }
             let Ok(link) = path.read_link() else {
@@ -46,9 +46,11 @@ impl Target {
         Err(io::Error::other("its symbolic links go round in a circle"))
     }
 
-    /// A name that all paths to this file share, apart from hard links.
+    /// A name that all paths to this file share, apart from hard links. It is only for comparing.
     pub fn full_name(path: &Path) -> Option<PathBuf> {
         let Ok(Target::File(path)) = Target::of(path) else { return None };
-        Some(folder_of(&path).canonicalize().ok()?.join(path.file_name()?))
+        let name = path.file_name()?;
+        let name = if IGNORES_CASE { name.to_string_lossy().to_lowercase().into() } else { name.to_owned() };
+        Some(folder_of(&path).canonicalize().ok()?.join(name))
     }
 }

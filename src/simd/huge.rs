@@ -1,18 +1,15 @@
 //! Large zeroed arrays on huge pages, so that scattered reads do not miss the TLB.
 
+use crate::system::pages::{HUGE_PAGE, Pages};
 use anyhow::{Context, Result};
 use bytemuck::Zeroable;
-use memmap2::MmapMut;
 use rayon::prelude::*;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
-const HUGE_PAGE: usize = 2 << 20;
-
 /// A fixed-length array of plain data. Its values are never dropped.
 pub struct HugeVec<T> {
-    map: memmap2::MmapRaw,
-    offset: usize,
+    pages: Pages,
     len: usize,
     element: PhantomData<T>,
 }
@@ -20,15 +17,9 @@ pub struct HugeVec<T> {
 impl<T: Zeroable> HugeVec<T> {
     pub fn zeroed(len: usize) -> Result<HugeVec<T>> {
         let bytes = len * size_of::<T>();
-        let map = MmapMut::map_anon(bytes.next_multiple_of(HUGE_PAGE) + HUGE_PAGE)
+        let pages = Pages::zeroed(bytes)
             .with_context(|| format!("cannot get {} MB of memory", bytes.div_ceil(1_000_000)))?;
-        #[cfg(target_os = "linux")]
-        if bytes >= HUGE_PAGE / 2 {
-            // Only a hint: small pages give the same results.
-            let _ = map.advise(memmap2::Advice::HugePage);
-        }
-        let offset = map.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
-        Ok(HugeVec { map: map.into(), offset, len, element: PhantomData })
+        Ok(HugeVec { pages, len, element: PhantomData })
     }
 
     /// With its pages in place, so that the first step that uses it is no slower than the others.
@@ -44,7 +35,7 @@ impl<T: Zeroable> HugeVec<T> {
 
 impl<T> HugeVec<T> {
     fn start(&self) -> *mut T {
-        self.map.as_mut_ptr().wrapping_add(self.offset).cast()
+        self.pages.start().cast()
     }
 }
 
@@ -52,7 +43,7 @@ impl<T> Deref for HugeVec<T> {
     type Target = [T];
 
     fn deref(&self) -> &[T] {
-        // SAFETY: the map is ours alone and holds `len` aligned values from `start`. They began as
+        // SAFETY: the pages are ours alone and hold `len` aligned values from `start`. They began as
         // zeros, which `Zeroable` makes valid.
         unsafe { std::slice::from_raw_parts(self.start(), self.len) }
     }

@@ -1,6 +1,12 @@
-//! What differs between operating systems.
+//! What differs between operating systems. Each folder has the same modules, with the same items.
 
 #[cfg(unix)]
 mod unix;
 #[cfg(unix)]
-pub use unix::{clock, files, memory, signals};
+use unix as this_system;
+#[cfg(windows)]
+mod windows;
+#[cfg(windows)]
+use windows as this_system;
+
+pub use this_system::{clock, files, memory, pages, shell, signals};

@@ -1,4 +1,4 @@
-use crate::harness::{Folder, finish, sha256};
+use crate::harness::{Folder, sha256};
 use serde_json::{Value, json};
 
 #[test]
@@ -98,6 +98,12 @@ fn listings() {
         folder.run("series --order 4 --list --json").lines()[85],
         json!({"id": 85, "set": [7, 8, 9, 10]})
     );
-    let piped = finish(folder.shell("(\"$0\" classes --list; echo exit $? >&2) | head -n 1"));
+}
+
+#[test]
+#[cfg(unix)]
+fn a_listing_ends_with_its_reader() {
+    let piped =
+        crate::harness::finish(Folder::new().shell("(\"$0\" classes --list; echo exit $? >&2) | head -n 1"));
     assert_eq!((&*piped.out, &*piped.err), ("0\t1,2,3,4,5,6,7,8,9,28,29,30,31,32,33,34,35,36\n", "exit 0\n"));
 }

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 use sha2::{Digest, Sha256};
-use std::os::unix::process::CommandExt;
+use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant};
@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 pub const BINARY: &str = env!("CARGO_BIN_EXE_semimagic");
 
 /// Half a minute of work in short steps.
+#[cfg(unix)]
 pub const SLOW: &str = "count --order 5 --engine hash --threads 1 --state s";
 
 pub struct Folder(tempfile::TempDir);
@@ -82,9 +83,10 @@ impl Folder {
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.current_dir(&self.0).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        #[cfg(unix)]
         // SAFETY: `signal` may be called between fork and exec. It undoes a `nohup` or `&` around the tests.
         unsafe {
-            command.pre_exec(|| {
+            std::os::unix::process::CommandExt::pre_exec(&mut command, || {
                 for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT] {
                     libc::signal(signal, libc::SIG_DFL);
                 }
@@ -99,12 +101,21 @@ impl Folder {
     }
 
     /// Through `sh`, where `$0` is the binary.
+    #[cfg(unix)]
     pub fn shell(&self, script: &str) -> Child {
         self.command("sh").args(["-c", script, BINARY]).spawn().unwrap()
     }
 
     pub fn run(&self, args: &str) -> Ran {
         finish(self.spawn(args))
+    }
+
+    /// The input must fit into a pipe.
+    pub fn run_with_input(&self, args: &str, input: &str) -> Ran {
+        let mut child =
+            self.command(BINARY).args(args.split_whitespace()).stdin(Stdio::piped()).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        finish(child)
     }
 
     #[track_caller]
@@ -120,7 +131,7 @@ impl Folder {
     /// The instruction sets that the binary accepts here.
     pub fn simds(&self) -> Vec<&'static str> {
         let accepted = |simd: &&str| self.run(&format!("series --order 3 --simd {simd}")).code == Some(0);
-        ["avx512", "avx2", "scalar"].into_iter().filter(accepted).collect()
+        ["avx512", "avx2", "neon", "scalar"].into_iter().filter(accepted).collect()
     }
 }
 
@@ -128,6 +139,7 @@ pub fn finish(child: Child) -> Ran {
     child.wait_with_output().unwrap().into()
 }
 
+#[cfg(unix)]
 pub fn signal(child: &Child, name: &str) {
     assert!(
         Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap().success()

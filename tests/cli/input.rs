@@ -26,8 +26,8 @@ fn bad_arguments_are_named_with_the_valid_range() {
         ("class --order 3 --set 1,5", "has 2 numbers, but a class of order 3 has 3"),
         ("class --order 3 --set 1,5,8", "sum is 14, but a class of order 3 has sum 15"),
         ("class --order 3 --set 1,4,10", "not a number from 1 to 9"),
-        ("class --order 3 --set 2,5,8", "not in M′"),
-        ("class --set 1,2,3,5,7,9,10,11,12,13,29,30,31,32,33,34,35,36", "not in M′"),
+        ("class --order 3 --set 2,5,8", "not in M"),
+        ("class --set 1,2,3,5,7,9,10,11,12,13,29,30,31,32,33,34,35,36", "not in M"),
         ("estimate --samples 0", "from 1 to"),
         ("estimate --order 11", "from 3 to 10"),
         ("search --id 9366138", "ids run from 0 to 9366137"),
@@ -48,7 +48,9 @@ fn padded_numbers_work_and_months_are_warned_of() {
     folder.run("count --order 3 --checkpoint-every 5M -q").exits(0).says("warning: 5M means months");
 }
 
+/// Windows allows no such names.
 #[test]
+#[cfg(unix)]
 fn escape_codes_never_reach_the_terminal() {
     let folder = Folder::new();
     let name = "a\x1b[31m\u{9b}b";

@@ -1,9 +1,14 @@
-use crate::harness::{Folder, finish, resealed, signal, wait_until};
+#[cfg(unix)]
+use crate::harness::signal;
+use crate::harness::{Folder, finish, resealed, wait_until};
+#[cfg(unix)]
 use std::io::{BufRead, BufReader};
 use std::time::Duration;
 
 /// Hours of work in short steps.
+#[cfg(unix)]
 const ENDLESS: &str = "count --ids 0-99 --engine fourier --threads 1";
+#[cfg(unix)]
 const ENDLESS_STATE: &str = "semimagic-order6-ids0-99.state";
 const SHORT: &str = "count --order 5 --ids 0-299 --engine hash --threads 1 --state s";
 
@@ -49,6 +54,7 @@ fn kills_at_many_moments_change_no_sum() {
 }
 
 #[test]
+#[cfg(unix)]
 fn signals_save_and_a_second_process_is_refused() {
     let folder = Folder::new();
     for (name, code) in [("INT", 130), ("TERM", 143), ("HUP", 129)] {
@@ -121,6 +127,7 @@ fn other_files_are_never_overwritten() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_failing_save_warns_keeps_the_old_state_and_is_tried_again() {
     let folder = Folder::new();
     let mut child = folder.spawn(&format!("{ENDLESS} --state s --checkpoint-every 50ms"));
@@ -142,6 +149,7 @@ fn a_failing_save_warns_keeps_the_old_state_and_is_tried_again() {
 }
 
 #[test]
+#[cfg(unix)]
 fn a_write_that_is_cut_short_leaves_the_old_state_whole() {
     let folder = Folder::new();
     // The state outgrows the limit, of 1 or 2 kB, as classes are added.

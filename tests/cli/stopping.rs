@@ -163,3 +163,12 @@ fn suspension_is_not_booked_as_work() {
     let core_seconds = number("projected_core_hours") * 3600.0 * number("steps_done") / number("total_steps");
     assert!(number("seconds") < awake + 1.0 && core_seconds < awake, "{result}");
 }
+
+#[test]
+fn an_interrupted_estimate_prints_what_it_has() {
+    let folder = Folder::new();
+    let child = folder.spawn("estimate --time-limit 1h --seed 5");
+    std::thread::sleep(Duration::from_secs(2));
+    signal(&child, "INT");
+    finish(child).exits(130).says("3σ range");
+}

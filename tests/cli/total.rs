@@ -1,4 +1,6 @@
-use crate::harness::{Folder, finish, resealed, sha256, signal, wait_until};
+use crate::harness::{Folder, resealed, sha256};
+#[cfg(unix)]
+use crate::harness::{finish, signal, wait_until};
 use serde_json::{Value, json};
 
 const TOTALS: [(u32, usize, &str, &str); 3] =
@@ -146,6 +148,7 @@ fn a_version_2_state_resumes() {
 }
 
 #[test]
+#[cfg(unix)]
 fn order_6_saves_by_itself_and_stops_like_any_run() {
     const STATE: &str = "semimagic-order6-total.state";
     let folder = Folder::new();

@@ -52,13 +52,13 @@ fn list(sets: impl Iterator<Item = Set>, ui: Ui) -> Result<Exit> {
         push_set(&mut text, set);
         text.extend(end.as_bytes());
         if text.len() >= 1 << 16 {
-            ui.write(&text)?;
+            ui.write(str::from_utf8(&text)?)?;
             text.clear();
             if ui.reader_has_gone() {
                 break;
             }
         }
     }
-    ui.write(&text)?;
+    ui.write(str::from_utf8(&text)?)?;
     Ok(Exit::Done)
 }

@@ -1,6 +1,7 @@
 //! Standard error, written by a thread of its own while there is work going on. A terminal after Ctrl-S or
 //! a full pipe then holds up that thread alone.
 
+use super::ascii::fit_for;
 use console::Term;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
@@ -38,7 +39,7 @@ pub fn tell(line: String) {
 
 /// Unlike `eprint!`, it outlives a terminal that has hung up or a log on a full disk.
 fn write(text: &str) {
-    let _ = io::stderr().write_all(text.as_bytes());
+    let _ = io::stderr().write_all(fit_for(io::stderr(), text, false).as_bytes());
 }
 
 /// Dropping it waits until everything has been written.

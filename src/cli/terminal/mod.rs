@@ -1,5 +1,6 @@
 //! What passes between the program and its user: output, progress and signals.
 
+mod ascii;
 mod courier;
 pub mod human;
 mod progress;

@@ -2,8 +2,8 @@
 //! its output, a watchdog ends the process for it, though never while it has work to save.
 
 use crate::files::remove_unfinished_drafts;
+use crate::system::shell::THREAD_REFUSED;
 use crate::system::signals::{self, Stop};
-use crate::threads::REFUSED;
 use anyhow::{Context, Result};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::Duration;
@@ -29,7 +29,7 @@ impl Signals {
     }
 
     fn catch_with(patience: Duration) -> Result<Signals> {
-        std::thread::Builder::new().spawn(move || watch(patience)).context(REFUSED)?;
+        std::thread::Builder::new().spawn(move || watch(patience)).context(THREAD_REFUSED)?;
         signals::catch().context("cannot catch signals")?;
         Ok(Signals(()))
     }

@@ -1,5 +1,6 @@
 //! Results to standard output; notes, warnings and errors to standard error.
 
+use super::ascii::fit_for;
 use super::courier::tell;
 use super::signals::note_printing;
 use anyhow::{Context, Result};
@@ -18,17 +19,17 @@ pub struct Ui {
 
 impl Ui {
     pub fn print(self, line: impl Display) -> Result<()> {
-        self.write(escaped(&format!("{line}\n")).as_bytes())
+        self.write(&escaped(&format!("{line}\n")))
     }
 
     /// For text that has nothing of the user's in it.
     ///
     /// A closed pipe is no error, so that the exit code still tells how the command itself went.
-    pub fn write(self, bytes: &[u8]) -> Result<()> {
+    pub fn write(self, text: &str) -> Result<()> {
         if self.reader_has_gone() {
             return Ok(());
         }
-        match io::stdout().lock().write_all(bytes) {
+        match io::stdout().lock().write_all(fit_for(io::stdout(), text, self.json).as_bytes()) {
             Err(error) if error.kind() == ErrorKind::BrokenPipe => READER_HAS_GONE.store(true, Relaxed),
             outcome => outcome.context("cannot write to standard output")?,
         }
@@ -42,7 +43,12 @@ impl Ui {
     }
 
     pub fn print_fields(self, fields: &[(&str, String)]) -> Result<()> {
-        self.write(escaped(&labelled(fields)).as_bytes())
+        // Spelling a label out changes its width.
+        let labels: Vec<Cow<'_, str>> =
+            fields.iter().map(|(label, _)| fit_for(io::stdout(), label, false)).collect();
+        let fields: Vec<(&str, String)> =
+            labels.iter().zip(fields).map(|(label, (_, value))| (label.as_ref(), value.clone())).collect();
+        self.write(&escaped(&labelled(&fields)))
     }
 
     pub fn note(self, text: impl Display) {

@@ -143,7 +143,7 @@ impl Store {
         let write = || {
             let mut draft = Draft::named(&self.path, beside(&self.path, UNDER_WAY))?;
             draft.file.write_all(bytes)?;
-            draft.file.sync_all().map(|()| draft)
+            draft.sync().map(|()| draft)
         };
         let is_full =
             |error: &io::Error| matches!(error.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded);
@@ -167,7 +167,7 @@ impl Store {
             let mut draft = Draft::new(&previous)?;
             io::copy(&mut File::open(&self.path)?, &mut draft.file)?;
             draft.file.set_permissions(self.path.metadata()?.permissions()).ok();
-            draft.file.sync_all()?;
+            draft.sync()?;
             draft.finish(|_| ())
         };
         let _: io::Result<()> = copy();

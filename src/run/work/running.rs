@@ -3,7 +3,7 @@
 use super::crew::{SharedState, lock};
 use super::{Crew, Event, Machine};
 use crate::run::State;
-use crate::threads::REFUSED;
+use crate::system::shell::THREAD_REFUSED;
 use anyhow::{Context, Result, anyhow};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::Duration;
@@ -18,7 +18,7 @@ impl Running {
         let (sender, events) = channel();
         let crew = Crew::new(state, machine, sender);
         let state = crew.shared_state();
-        std::thread::Builder::new().spawn(move || crew.run()).context(REFUSED)?;
+        std::thread::Builder::new().spawn(move || crew.run()).context(THREAD_REFUSED)?;
         Ok(Running { state, events })
     }
 

@@ -1,10 +1,15 @@
-//! What a file is beyond its bytes: its identity, owner and links.
+//! What a file is beyond its bytes: its identity, owner, links and locks.
 
-use std::fs::{File, Metadata};
+use std::fs::{File, Metadata, TryLockError};
 use std::io::{self, ErrorKind};
 use std::os::fd::{AsFd, FromRawFd, RawFd};
 use std::os::unix::fs::{MetadataExt, fchown};
 use std::path::Path;
+
+pub use std::fs::rename;
+
+/// Whether names that differ only in case usually mean one file.
+pub const IGNORES_CASE: bool = cfg!(target_vendor = "apple");
 
 /// Whether `path` names this open file now.
 pub fn names(path: &Path, file: &File) -> bool {
@@ -17,7 +22,8 @@ pub fn hard_links(file: &File) -> u64 {
 }
 
 /// Gives `new` the mode of an old file, and its owner and group as far as we may.
-pub fn copy_access(old: &Metadata, new: &File) {
+pub fn copy_access(old: &Path, _new_name: &Path, new: &File) {
+    let Ok(old) = old.metadata() else { return };
     let _ = fchown(new, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(new, None, Some(old.gid())));
     // Some file systems have no modes.
     let _ = new.set_permissions(old.permissions());
@@ -46,15 +52,50 @@ fn duplicate_for_writing(descriptor: RawFd) -> io::Result<File> {
     }
 }
 
+/// Or a named pipe.
+pub fn is_device(path: &Path) -> bool {
+    path.exists() && !path.is_file() && !path.is_symlink()
+}
+
+pub fn open_device(path: &Path) -> io::Result<File> {
+    File::options().append(true).open(path)
+}
+
 /// Standard output and standard error.
 pub fn standard_streams() -> Vec<File> {
     let copies = [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
     copies.into_iter().flatten().map(File::from).collect()
 }
 
-/// Makes a renaming last through a power cut.
-pub fn sync_folder(folder: &Path) -> io::Result<()> {
-    match File::open(folder).and_then(|folder| folder.sync_all()) {
+/// Locks a file until it is closed.
+pub fn try_lock(file: &File) -> Result<(), TryLockError> {
+    file.try_lock()
+}
+
+/// Waits until a file's bytes are on the disk.
+pub fn sync(file: &File) -> io::Result<()> {
+    let outcome = file.sync_all();
+    #[cfg(target_vendor = "apple")]
+    let outcome = outcome.or_else(|error| sync_plainly(file, error));
+    outcome
+}
+
+/// On macOS, `sync_all` is F_FULLFSYNC, which network drives and some others refuse.
+#[cfg(target_vendor = "apple")]
+fn sync_plainly(file: &File, error: io::Error) -> io::Result<()> {
+    if !matches!(error.raw_os_error(), Some(libc::ENOTSUP | libc::ENOTTY | libc::EINVAL)) {
+        return Err(error);
+    }
+    // SAFETY: the descriptor is open.
+    match unsafe { libc::fsync(std::os::fd::AsRawFd::as_raw_fd(file)) } {
+        0 => Ok(()),
+        _ => Err(io::Error::last_os_error()),
+    }
+}
+
+/// Makes a renaming last through a power cut. Here a name is flushed with its folder.
+pub fn sync_renaming(folder: &Path, _file: &File) -> io::Result<()> {
+    match File::open(folder).and_then(|folder| sync(&folder)) {
         // Some network file systems cannot, and a drop box cannot be opened.
         Err(error)
             if matches!(

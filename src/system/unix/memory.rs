@@ -5,7 +5,18 @@ use std::path::{Path, PathBuf};
 
 /// Nothing where the system does not say.
 pub fn available_bytes() -> Option<u64> {
-    Files { root: "/".into() }.available(|name| std::env::var(name).ok())
+    let bytes = Files { root: "/".into() }.available(|name| std::env::var(name).ok());
+    #[cfg(target_os = "macos")]
+    let bytes = bytes.or_else(available_on_macos);
+    bytes
+}
+
+/// All that is neither wired down nor compressed already, which is the kernel's own measure.
+#[cfg(target_os = "macos")]
+fn available_on_macos() -> Option<u64> {
+    let mut system = sysinfo::System::new();
+    system.refresh_memory();
+    Some(system.available_memory()).filter(|&bytes| bytes > 0)
 }
 
 /// What `ulimit -v` and `ulimit -d` leave, if they are set. Memory counts against them even if it is never used.

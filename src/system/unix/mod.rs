@@ -3,4 +3,6 @@
 pub mod clock;
 pub mod files;
 pub mod memory;
+pub mod pages;
+pub mod shell;
 pub mod signals;

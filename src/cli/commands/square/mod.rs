@@ -5,6 +5,7 @@ mod report;
 use crate::cli::exit::Exit;
 use crate::cli::terminal::Ui;
 use crate::square::{Item, Reader};
+use crate::system::shell::END_OF_INPUT;
 use anyhow::{Context, Result, ensure};
 use report::Report;
 use std::fs::File;
@@ -28,7 +29,7 @@ pub fn run(args: &Args, ui: Ui) -> Result<Exit> {
     let is_stream = from_stdin || !args.file.is_file();
     let cannot_read = || format!("cannot read {name}");
     if from_stdin && std::io::stdin().is_terminal() {
-        ui.note("Type or paste a square, then press Ctrl-D.");
+        ui.note(format!("Type or paste a square, then press {END_OF_INPUT} on a new line."));
     }
     let input: Box<dyn Read> = match from_stdin {
         true => Box::new(std::io::stdin().lock()),
@@ -69,7 +70,7 @@ pub fn run(args: &Args, ui: Ui) -> Result<Exit> {
         } else {
             report.write_text(squares, &mut text)?
         }
-        ui.write(text.as_bytes())?;
+        ui.write(&text)?;
     }
     ensure!(squares > 0, "there is no square of an order from 3 to 32 in {name}");
     Ok(Exit::unless(failed))

@@ -2,6 +2,7 @@
 
 use crate::files::{Draft, Target};
 use crate::run::saved::format::{MAGIC, start_of};
+use crate::system::files::open_device;
 use anyhow::{Context, Result, ensure};
 use sha2::{Digest, Sha256};
 use std::fs::File;
@@ -41,9 +42,7 @@ impl Destination {
     pub fn write(&self, table: &dyn Table) -> Result<String> {
         let outcome = match &self.target {
             Target::Stream(stream) => write_hashed(table, stream),
-            Target::Device(path) => {
-                File::options().append(true).open(path).and_then(|out| write_hashed(table, out))
-            }
+            Target::Device(path) => open_device(path).and_then(|out| write_hashed(table, out)),
             Target::File(path) => replace(path, table),
         };
         outcome.with_context(|| format!("cannot write the {} file {}", self.kind, self.path.display()))
@@ -57,7 +56,7 @@ fn replace(path: &Path, table: &dyn Table) -> io::Result<String> {
     }
     let draft = Draft::new(path)?;
     let digest = write_hashed(table, &draft.file)?;
-    draft.file.sync_all()?;
+    draft.sync()?;
     draft.finish(|_| ()).map(|()| digest)
 }
 

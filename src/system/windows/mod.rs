@@ -1,0 +1,8 @@
+//! Windows 10 and later.
+
+pub mod clock;
+pub mod files;
+pub mod memory;
+pub mod pages;
+pub mod shell;
+pub mod signals;
