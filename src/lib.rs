@@ -10,6 +10,7 @@ mod files;
 mod fourier;
 mod hash;
 mod modular;
+mod number;
 mod published;
 mod queue;
 mod run;

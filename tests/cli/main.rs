@@ -8,6 +8,7 @@ mod limits;
 mod merging;
 mod resuming;
 #[cfg(unix)]
+mod shell;
 mod stopping;
 mod tools;
 mod total;

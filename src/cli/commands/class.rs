@@ -16,6 +16,9 @@ use serde_json::json;
 #[command(group = clap::ArgGroup::new("class").required(true))]
 pub struct Args {
     /// Class ids, from 0, such as 9478 or 0-9,9478
+    #[arg(group = "class", value_name = "ID", allow_negative_numbers = true)]
+    ids: Vec<String>,
+    /// The same, as an option
     #[arg(long, group = "class", value_name = "LIST", allow_negative_numbers = true)]
     id: Option<String>,
     /// The numbers of a class's upper half, in any order, with commas or spaces, with or without braces
@@ -32,10 +35,14 @@ pub struct Args {
 impl Args {
     fn selection(&self) -> Result<Selection> {
         let classes = Classes::of(self.order);
-        Ok(match &self.id {
-            Some(list) => Selection::of_ids(self.order, Ranges::parse(list, "id", classes.count())?.iter()),
-            None => Selection::of_ids(self.order, [classes.id(parse_set(&self.set.join(" "), self.order)?)?]),
-        })
+        if !self.set.is_empty() {
+            return Ok(Selection::of_ids(
+                self.order,
+                [classes.id(parse_set(&self.set.join(" "), self.order)?)?],
+            ));
+        }
+        let list = self.id.clone().unwrap_or_else(|| self.ids.join(", "));
+        Ok(Selection::of_ids(self.order, Ranges::parse(&list, "id", classes.count())?.iter()))
     }
 }
 

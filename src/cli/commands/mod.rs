@@ -1,9 +1,11 @@
 //! The subcommands, a file for each.
 
 mod class;
+mod completions;
 mod count;
 mod estimate;
 mod listing;
+mod man;
 mod merge;
 mod search;
 mod square;
@@ -16,7 +18,7 @@ use crate::cli::options::Common;
 use crate::cli::terminal::Ui;
 use crate::run::Machine;
 use anyhow::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Counts semi-magic squares of orders 3 to 6 exactly
 #[derive(Parser)]
@@ -30,7 +32,7 @@ pub struct Cli {
 
 const EXAMPLES: &str = "\
 Examples:
-  semimagic class --id 9478            one class of order 6, in seconds
+  semimagic class 9478                 one class of order 6, in seconds
   semimagic total --order 5            all squares of order 5
   semimagic total --primes 1           test the paper's total of order 6; saves and resumes by itself
   semimagic count --jobs 100 --job 7   one job of the paper's hundred; saves and resumes too";
@@ -47,7 +49,7 @@ pub enum Command {
     Series(listing::Args),
     /// Generate and check the classes, or list them in id order
     Classes(listing::Args),
-    /// Show what state files are and how far they have got
+    /// Show how far saved runs have got: those in this folder, or those named
     Status(status::Args),
     /// Add the shards of a run, or finished runs over disjoint selections
     Merge(merge::Args),
@@ -59,6 +61,11 @@ pub enum Command {
     Search(search::Args),
     /// Check squares of orders 3 to 32 and show their forms, class and swaps
     Square(square::Args),
+    /// Print a script that completes commands and options in a shell
+    Completions(completions::Args),
+    /// Print the manual page
+    #[command(after_help = man::EXAMPLES)]
+    Man,
 }
 
 impl Command {
@@ -75,6 +82,8 @@ impl Command {
             Command::Estimate(args) => estimate::run(args, machine, ui),
             Command::Search(args) => search::run(args, machine, ui),
             Command::Square(args) => square::run(args, ui),
+            Command::Completions(args) => completions::run(args, Cli::command(), ui),
+            Command::Man => man::run(Cli::command(), ui),
         }
     }
 }

@@ -3,14 +3,14 @@
 use crate::cli::exit::Exit;
 use crate::cli::report;
 use crate::cli::terminal::Ui;
-use crate::run::{Machine, read_state};
+use crate::run::{Machine, read_state, states_in};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// State files; one that is in use shows its last save
-    #[arg(required = true, value_name = "FILE")]
+    /// State files, or folders that hold some; a state that is in use shows its last save
+    #[arg(default_value = ".", value_name = "FILE")]
     files: Vec<PathBuf>,
 }
 
@@ -20,14 +20,30 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
             .with_context(|| path.display().to_string())
     };
     let mut failed = false;
+    let mut note_outcome = |outcome: Result<Exit>| match outcome {
+        Ok(exit) => failed |= exit == Exit::Failed,
+        Err(error) => {
+            ui.error(format_args!("{error:#}"));
+            failed = true;
+        }
+    };
     for path in &args.files {
-        match show(path) {
-            Ok(exit) => failed |= exit == Exit::Failed,
-            Err(error) => {
-                ui.error(format_args!("{error:#}"));
-                failed = true;
-            }
+        match files_named(path, ui) {
+            Ok(files) => files.iter().for_each(|file| note_outcome(show(file))),
+            Err(error) => note_outcome(Err(error)),
         }
     }
     Ok(Exit::unless(failed))
+}
+
+fn files_named(path: &Path, ui: Ui) -> Result<Vec<PathBuf>> {
+    if !path.is_dir() {
+        return Ok(vec![path.into()]);
+    }
+    let name = if path == Path::new(".") { "this folder".to_string() } else { path.display().to_string() };
+    let states = states_in(path).with_context(|| format!("cannot list {name}"))?;
+    if states.is_empty() {
+        ui.note(format!("There are no state files in {name}. A long `count` or `total` makes one."));
+    }
+    Ok(states)
 }

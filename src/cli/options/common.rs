@@ -13,7 +13,7 @@ const MOST_THREADS: u64 = 1024;
 #[command(next_help_heading = "Common options")]
 pub struct Common {
     /// Threads, from 1 to 1024 [default: the cores that the process may use]
-    #[arg(long, global = true, value_name = "T", allow_negative_numbers = true)]
+    #[arg(long, short, global = true, value_name = "T", allow_negative_numbers = true)]
     #[arg(value_parser = within(1..=MOST_THREADS))]
     threads: Option<u64>,
     /// Instruction set; one that the processor lacks is refused

@@ -1,5 +1,6 @@
 //! Parsers for the values of options.
 
+use crate::number::whole_number;
 use crate::run::{Engine, MOST_JOBS};
 use crate::sets::Order;
 use clap::ValueEnum;
@@ -27,7 +28,8 @@ impl EngineChoice {
 /// A parser for whole numbers whose message gives the range, whatever is wrong.
 pub fn within(range: RangeInclusive<u64>) -> impl Fn(&str) -> Result<u64, String> + Clone {
     move |text| {
-        let number = text.trim().parse().ok().filter(|number| range.contains(number));
+        let number = whole_number(text).and_then(|number| number.try_into().ok());
+        let number = number.filter(|number| range.contains(number));
         number.ok_or_else(|| format!("it must be a whole number from {} to {}", range.start(), range.end()))
     }
 }

@@ -8,9 +8,10 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-/// The suffixes of the save before the last, and of a save under way.
+/// The suffixes of the save before the last, of a save under way, and of a file that was set aside.
 pub const PREVIOUS: &str = ".prev";
 pub const UNDER_WAY: &str = ".tmp";
+pub const DAMAGED: &str = ".damaged";
 
 const MOVE_IT: &str = "It was left as it is: move it away, or name another file with --state";
 
@@ -86,7 +87,7 @@ fn ensure_replaceable(path: &Path) -> Result<()> {
 }
 
 fn set_aside(path: &Path) -> Result<PathBuf> {
-    let aside = unused_name(path, ".damaged");
+    let aside = unused_name(path, DAMAGED);
     // A mount point cannot be renamed.
     let outcome = fs::rename(path, &aside).or_else(|_| fs::copy(path, &aside).map(drop));
     outcome.with_context(|| format!("cannot set the damaged {} aside", path.display()))?;

@@ -1,5 +1,6 @@
 //! Lists such as `7,9,20-29`, in the syntax that `sbatch --array` also takes.
 
+use crate::number::whole_number;
 use anyhow::{Result, bail, ensure};
 use std::fmt;
 
@@ -40,15 +41,10 @@ impl Ranges {
     /// Reads a list of numbers below `end`. Messages call one a `noun`.
     pub fn parse(text: &str, noun: &str, end: u32) -> Result<Ranges> {
         let valid = format!("{noun}s run from 0 to {}", end - 1);
-        let number = |text: &str, item: &str| {
-            let digits = text.trim();
-            if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
-                bail!("'{item}' is neither a number nor a range such as 0-199; {valid}");
-            }
-            match digits.parse::<u32>() {
-                Ok(number) if number < end => Ok(number),
-                _ => bail!("{noun} {digits} is out of range; {valid}"),
-            }
+        let number = |text: &str, item: &str| match whole_number(text) {
+            Some(number) if number < end.into() => Ok(number as u32),
+            Some(_) => bail!("{noun} {} is out of range; {valid}", text.trim()),
+            None => bail!("'{item}' is neither a number nor a range such as 0-199; {valid}"),
         };
         if let Some(grouped) = grouped_number(text, end) {
             bail!(

@@ -1,5 +1,6 @@
 //! One of S parts of a run: the steps whose number is K mod S.
 
+use crate::number::whole_number;
 use std::fmt;
 use std::str::FromStr;
 
@@ -26,8 +27,8 @@ impl FromStr for Shard {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Shard, String> {
-        let numbers =
-            text.split_once('/').and_then(|(k, s)| Some((k.trim().parse().ok()?, s.trim().parse().ok()?)));
+        let number = |text: &str| u32::try_from(whole_number(text)?).ok();
+        let numbers = text.split_once('/').and_then(|(index, total)| number(index).zip(number(total)));
         match numbers {
             Some((index, total)) if index < total => Ok(Shard { index, total }),
             Some((_, total)) if total > 0 => Err(format!("shards of {total} run from 0 to {}", total - 1)),
