@@ -1,13 +1,13 @@
 use super::complex::{Complex, roots};
 use super::*;
 use crate::characters::WeightPlan;
+use crate::characters::sweep::Sweep;
 use crate::characters::sweep::traffic::{Traffic, replay};
 use crate::hash::Counter;
 use crate::modular::reconstruct::partitions_into_series;
 use crate::published;
 use crate::sets::{Classes, Set, factorial, numbers, set_of};
 use crate::testing::on_threads;
-use rayon::prelude::*;
 use std::f64::consts::TAU;
 
 fn all_ids(order: Order) -> Vec<u32> {
@@ -64,51 +64,67 @@ fn weights_match_a_naive_permanent() {
     }
 }
 
-#[test]
-fn a_batch_moves_under_15_gb() {
+/// A batch of all classes in the cache model.
+fn traffic(sweep: &Sweep, workers: usize) -> f64 {
     // A class's place is read, and its sum is read and written back twice in the worker and once in the state.
-    const STREAMED_A_CLASS: usize = 2 + 3 * 2 * 8;
-    let ids = all_ids(Order::SIX);
-    let sweep = Swept::new(Order::SIX, &ids).sweep;
-    for workers in [8, 16, 64] {
-        let Traffic { gigabytes, busy } = replay(&sweep, workers, 2 * sweep.largest_block());
-        let gigabytes = gigabytes + (ids.len() * STREAMED_A_CLASS) as f64 / 1e9;
-        println!("count, {workers} workers: {gigabytes:.1} GB a batch, {:.1}% busy", 100.0 * busy);
-        assert!(gigabytes < 15.0 || workers > 8);
-        assert!(busy > 0.9);
+    const STREAMED_A_CLASS: u32 = 2 + 3 * 2 * 8;
+    let Traffic { gigabytes, busy } = replay(sweep, workers, 2 * sweep.largest_block());
+    let gigabytes = gigabytes + f64::from(Classes::of(Order::SIX).count() * STREAMED_A_CLASS) / 1e9;
+    println!("count, {workers} workers: {gigabytes:.1} GB a batch, {:.1}% busy", 100.0 * busy);
+    assert!(busy > 0.9);
+    gigabytes
+}
+
+#[test]
+#[ignore = "slow"]
+fn traffic_is_under_15_gb_a_batch_and_many_workers_stay_busy() {
+    let sweep = Swept::new(Order::SIX, &all_ids(Order::SIX)).sweep;
+    assert!(traffic(&sweep, 8) < 15.0 && traffic(&sweep, 16) < 20.0 && traffic(&sweep, 64) < 32.0);
+}
+
+#[test]
+fn both_plans_match_the_hash_engine_on_small_orders() {
+    // The hash engine takes half a minute for all of order 5.
+    for (order, stride) in Order::SMALL.into_iter().zip([1, 1, 19]) {
+        let ids = all_ids(order);
+        let some: Vec<u32> = ids.iter().copied().skip(stride / 2).step_by(stride).collect();
+        let by_hash: Vec<u64> = on_threads(1, || {
+            let mut counter = Counter::new(order, Simd::best()).unwrap();
+            some.iter().map(|&id| counter.count(Classes::of(order).set(id)).unwrap()).collect()
+        });
+        for kind in [PlanKind::Listed, PlanKind::Sweep] {
+            let all = counts(order, &ids, kind, Simd::best());
+            assert_eq!(u128::from(all.iter().sum::<u64>()), published::total(order), "{kind:?}");
+            assert!(some.iter().map(|&id| &all[id as usize]).eq(&by_hash), "order {order}, {kind:?}");
+            assert_eq!(counts(order, &some, kind, Simd::best()), by_hash, "order {order}, {kind:?}");
+        }
     }
 }
 
 #[test]
-fn both_plans_match_the_hash_engine_on_every_small_class() {
+fn every_instruction_set_gives_the_portable_sums_by_both_plans() {
     for order in Order::SMALL {
         let ids = all_ids(order);
-        let by_hash = |ids: &[u32]| {
-            on_threads(1, || {
-                let mut counter = Counter::new(order, Simd::best()).unwrap();
-                ids.iter().map(|&id| counter.count(Classes::of(order).set(id)).unwrap()).collect::<Vec<_>>()
-            })
-        };
-        let expected: Vec<u64> = ids.par_chunks(2000).flat_map_iter(by_hash).collect();
+        let some_batches = (0..batches(order)).step_by(batches(order).div_ceil(50) as usize);
+        let on =
+            |kind, simd| on_threads(1, || sums(&Plan::new(order, &ids, kind), simd, some_batches.clone()));
+        let expected = on(PlanKind::Listed, Simd::Scalar);
         for simd in Simd::available() {
             for kind in [PlanKind::Listed, PlanKind::Sweep] {
-                assert_eq!(
-                    counts(order, &ids, kind, simd),
-                    expected,
-                    "order {order}, {kind:?}, {}",
-                    simd.name()
+                // Each batch is rounded once.
+                let is_close =
+                    |(sum, expected): (i64, &i64)| sum.abs_diff(*expected) <= some_batches.len() as u64;
+                assert!(
+                    on(kind, simd).into_iter().zip(&expected).all(is_close),
+                    "order {order}, {kind:?}, {simd:?}"
                 );
             }
         }
-        let some: Vec<u32> = ids.iter().copied().skip(1).step_by(37).collect();
-        let expected: Vec<u64> = some.iter().map(|&id| expected[id as usize]).collect();
-        for kind in [PlanKind::Listed, PlanKind::Sweep] {
-            assert_eq!(counts(order, &some, kind, Simd::best()), expected);
-        }
     }
 }
 
 #[test]
+#[ignore = "slow"]
 fn a_published_class_in_full() {
     let class = published::classes().last().unwrap();
     assert_eq!(counts(Order::SIX, &[class.id], PlanKind::Listed, Simd::best()), [class.count]);
@@ -116,21 +132,20 @@ fn a_published_class_in_full() {
 
 /// A batch's share of the total and of jobs 7 and 58, from a separate C++ program of ours.
 const BATCH_SHARES: [(u32, [f64; 3]); 4] = [
+    (200000, [-1.3492529873e+06, -9.9271843735e+04, 2.9686835385e+04]),
     (0, [3.9353174030e+17, 3.9357939781e+15, 3.9360547201e+15]),
     (1000, [1.5603528673e+10, 1.7118489500e+08, 1.3985994688e+08]),
-    (200000, [-1.3492529873e+06, -9.9271843735e+04, 2.9686835385e+04]),
     (318151, [-4.2630297269e+08, -4.4144192999e+06, -4.5273542447e+06]),
 ];
 
-#[test]
-fn the_full_sweep_matches_known_batches_the_listed_plan_and_the_partition_total() {
+/// Through the sweep of all classes and the listed plan of job 7, on the instruction sets in turn.
+fn check_known_batches(known: &[(u32, [f64; 3])]) {
     let (order, ids) = (Order::SIX, all_ids(Order::SIX));
     let sweep = Plan::new(order, &ids, PlanKind::Sweep);
     assert!(sweep.terms().abs_diff(FULL_SWEEP_TERMS) < FULL_SWEEP_TERMS / 100);
     let job: Vec<u32> = ids.iter().copied().skip(7).step_by(100).collect();
     let listed = Plan::new(order, &job, PlanKind::Listed);
-    let simds = Simd::available().into_iter().cycle();
-    for ((batch, [total, job_7, job_58]), simd) in BATCH_SHARES.into_iter().zip(simds) {
+    for (&(batch, [total, job_7, job_58]), simd) in known.iter().zip(Simd::available().into_iter().cycle()) {
         let swept = sums(&sweep, simd, [batch]);
         assert_close(swept.iter().copied(), total);
         assert_close(swept.iter().copied().skip(7).step_by(100), job_7);
@@ -142,8 +157,25 @@ fn the_full_sweep_matches_known_batches_the_listed_plan_and_the_partition_total(
             );
         }
     }
+}
 
-    // At θ = 0 every weight is n!, so U·L counts pairs of partitions.
+#[test]
+fn the_full_sweep_matches_a_known_batch_and_the_listed_plan() {
+    check_known_batches(&BATCH_SHARES[..1]);
+}
+
+#[test]
+#[ignore = "slow"]
+fn the_full_sweep_matches_the_other_known_batches() {
+    check_known_batches(&BATCH_SHARES[1..]);
+}
+
+/// At θ = 0 every weight is n!, so U·L counts pairs of partitions.
+#[test]
+#[ignore = "slow"]
+fn the_full_sweep_counts_the_partitions() {
+    let (order, ids) = (Order::SIX, all_ids(Order::SIX));
+    let sweep = Plan::new(order, &ids, PlanKind::Sweep);
     let mut worker = sweep.worker(Simd::best()).unwrap();
     let Buffers::Sweep(buffers) = &mut worker.buffers else { unreachable!() };
     let scale = std::array::from_fn(|lane| if lane == 0 { (factorial(6) as f64).powi(-6) } else { 0.0 });

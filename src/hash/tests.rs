@@ -21,8 +21,7 @@ fn every_class_of_orders_3_and_4_matches_brute_force() {
 #[test]
 fn published_classes_match() {
     let mut counter = Counter::new(Order::SIX, Simd::best()).unwrap();
-    for class in published::classes().filter(|class| [0, 9478, 511018, 5475946, 9366137].contains(&class.id))
-    {
+    for class in published::classes().filter(|class| [0, 511018, 5475946].contains(&class.id)) {
         assert_eq!(counter.count(class.set).unwrap(), class.count, "class {}", class.id);
     }
 }

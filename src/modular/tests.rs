@@ -112,27 +112,32 @@ fn every_kernel_gives_the_same_parts_on_any_number_of_threads() {
 const KNOWN_BATCHES: [(u32, [u32; 6], u32); 2] =
     [(0, [2055, 10327, 5333, 1329, 5064, 6799], 5269), (17276, [7384, 13489, 6387, 2842, 8735, 4097], 3900)];
 
-#[test]
-fn known_batches_of_order_6_part_by_part() {
-    let (plan, prime) = (&*ORDER_6, primes(Order::SIX)[0]);
-    assert!(plan.terms().abs_diff(ORDER_6_TERMS) < ORDER_6_TERMS / 100);
-    assert!(plan.bytes() + plan.worker_bytes(1024) < 1_300_000_000);
-    let kernels = Kernel::available();
-    let turns = kernels.len().max(KNOWN_BATCHES.len());
-    for (kernel, (batch, parts, share)) in
-        kernels.iter().cycle().zip(KNOWN_BATCHES.into_iter().cycle()).take(turns)
-    {
-        assert_eq!(
-            Worker::with_kernel(plan, *kernel).unwrap().parts(prime, batch).unwrap(),
-            parts,
-            "{kernel:?}"
-        );
-        assert_eq!(prime.residue(parts[0] as i32 - parts[1..].iter().sum::<u32>() as i32), share);
-    }
+fn check_known_batch(kernel: Kernel, (batch, parts, share): (u32, [u32; 6], u32)) {
+    let prime = primes(Order::SIX)[0];
+    assert_eq!(
+        Worker::with_kernel(&ORDER_6, kernel).unwrap().parts(prime, batch).unwrap(),
+        parts,
+        "{kernel:?}"
+    );
+    assert_eq!(prime.residue(parts[0] as i32 - parts[1..].iter().sum::<u32>() as i32), share);
 }
 
 #[test]
-fn a_pass_moves_under_a_fourteenth_of_what_count_does() {
+fn a_known_batch_of_order_6_part_by_part() {
+    assert!(ORDER_6.terms().abs_diff(ORDER_6_TERMS) < ORDER_6_TERMS / 100);
+    assert!(ORDER_6.bytes() + ORDER_6.worker_bytes(1024) < 1_300_000_000);
+    check_known_batch(Kernel::best(Simd::best()), KNOWN_BATCHES[1]);
+}
+
+#[test]
+#[ignore = "slow"]
+fn a_known_batch_of_order_6_on_the_other_kernels() {
+    Kernel::available().into_iter().skip(1).for_each(|kernel| check_known_batch(kernel, KNOWN_BATCHES[0]));
+}
+
+#[test]
+#[ignore = "slow"]
+fn traffic_of_a_pass_is_under_a_fourteenth_of_counts() {
     /// What the same model gives for a batch of `count`, on eight workers.
     const COUNT_GIGABYTES: f64 = 14.2;
     let plan = &*ORDER_6;

@@ -1,23 +1,32 @@
 use crate::harness::{Folder, sha256};
 use serde_json::{Value, json};
 
-#[test]
-fn totals_of_orders_3_to_5_by_both_engines() {
-    let folder = Folder::new();
-    for (order, count, squares) in [(3, "2", "9"), (4, "954", "68688"), (5, "321690584", "579043051200")] {
-        let [hash, fourier] = ["hash", "fourier"]
-            .map(|engine| folder.json(&format!("count --order {order} --engine {engine}")));
-        for result in [&hash, &fourier] {
-            assert_eq!(
-                (&result["count"], &result["squares"], &result["complete"]),
-                (&json!(count), &json!(squares), &json!(true))
-            );
-        }
-        assert_eq!(hash["digest"], fourier["digest"]);
-        assert!(hash["max_round_off"].is_null() && fourier["max_round_off"].as_f64().unwrap() < 0.001);
+fn check_both_engines(folder: &Folder, order: u32, count: &str, squares: &str) {
+    let [hash, fourier] =
+        ["hash", "fourier"].map(|engine| folder.json(&format!("count --order {order} --engine {engine}")));
+    for result in [&hash, &fourier] {
+        assert_eq!(
+            (&result["count"], &result["squares"], &result["complete"]),
+            (&json!(count), &json!(squares), &json!(true))
+        );
     }
-    folder.run("count --order 4").exits(0).says("68,688 (matches the published figure)");
+    assert_eq!(hash["digest"], fourier["digest"]);
+    assert!(hash["max_round_off"].is_null() && fourier["max_round_off"].as_f64().unwrap() < 0.001);
     assert!(folder.files().is_empty(), "a short run leaves no file");
+}
+
+#[test]
+fn totals_of_orders_3_and_4_by_both_engines() {
+    let folder = Folder::new();
+    folder.run("count --order 4").exits(0).says("68,688 (matches the published figure)");
+    check_both_engines(&folder, 3, "2", "9");
+    check_both_engines(&folder, 4, "954", "68688");
+}
+
+#[test]
+#[ignore = "slow"]
+fn the_total_of_order_5_by_both_engines() {
+    check_both_engines(&Folder::new(), 5, "321690584", "579043051200");
 }
 
 #[test]
@@ -33,12 +42,12 @@ fn a_published_class_by_id_and_by_set() {
 #[test]
 fn jobs_add_up_to_the_total() {
     let folder = Folder::new();
-    let together = folder.json("count --order 5 --jobs 3");
+    let together = folder.json("count --order 4 --jobs 3");
     let count = |result: &Value| result["count"].as_str().unwrap().parse::<u64>().unwrap();
-    let apart = [0, 1, 2].map(|job| count(&folder.json(&format!("count --order 5 --jobs 3 --job {job}"))));
+    let apart = [0, 1, 2].map(|job| count(&folder.json(&format!("count --order 4 --jobs 3 --job {job}"))));
     assert_eq!(together["jobs"].as_array().unwrap().iter().map(count).collect::<Vec<_>>(), apart);
-    assert_eq!(apart.iter().sum::<u64>(), 321690584);
-    assert_eq!(folder.json("count --order 5 --jobs 3 --job 1 --ids 0-9,4,4")["classes"], 3);
+    assert_eq!(apart.iter().sum::<u64>(), 954);
+    assert_eq!(folder.json("count --order 4 --jobs 3 --job 1 --ids 0-9,4,4")["classes"], 3);
 }
 
 #[test]

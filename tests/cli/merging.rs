@@ -25,7 +25,8 @@ fn shards_from_different_instruction_sets_merge_exactly() {
 #[test]
 fn merge_names_what_is_left_and_refuses_what_does_not_belong() {
     let folder = Folder::new();
-    let shard = |k: u32| format!("count --order 5 --engine hash --shard {k}/9 --threads 1 --state s{k}");
+    let shard =
+        |k: u32| format!("count --order 5 --engine hash --ids 0-899 --shard {k}/9 --threads 1 --state s{k}");
     folder.run(&shard(1)).exits(0);
     folder.run(&format!("{} --time-limit 0s", shard(5))).exits(75);
     let left = folder.run("merge s5 s1 --state all").exits(1).says("missing shards of 9: 0,2-4,6-8");
@@ -34,8 +35,8 @@ fn merge_names_what_is_left_and_refuses_what_does_not_belong() {
     folder.run("merge s1 s5 s1").exits(1).says("shard 1/9 is repeated");
     for other in [
         "--order 4 --engine hash --shard 2/9",
-        "--order 5 --shard 2/9",
-        "--order 5 --engine hash --shard 2/900",
+        "--order 5 --engine fourier --ids 0-899 --shard 2/9",
+        "--order 5 --engine hash --ids 0-899 --shard 2/900",
     ] {
         folder.run(&format!("count {other} --state {}", other.replace([' ', '/', '-'], ""))).exits(0);
         folder

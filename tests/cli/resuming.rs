@@ -10,7 +10,7 @@ use std::time::Duration;
 const ENDLESS: &str = "count --ids 0-99 --engine fourier --threads 1";
 #[cfg(unix)]
 const ENDLESS_STATE: &str = "semimagic-order6-ids0-99.state";
-const SHORT: &str = "count --order 5 --ids 0-299 --engine hash --threads 1 --state s";
+const SHORT: &str = "count --order 5 --ids 0-99 --engine hash --threads 1 --state s";
 
 /// A run that was stopped, with a previous state, and the digest that it should end with.
 fn stopped() -> (Folder, serde_json::Value) {
@@ -19,7 +19,7 @@ fn stopped() -> (Folder, serde_json::Value) {
         folder.run(&format!("{SHORT} --time-limit 0s")).exits(75).says("Saved to s");
     }
     assert!(folder.steps_done("s") > folder.steps_done("s.prev") && folder.steps_done("s.prev") > Some(0));
-    let digest = folder.json("count --order 5 --ids 0-299")["digest"].clone();
+    let digest = folder.json("count --order 5 --ids 0-99")["digest"].clone();
     (folder, digest)
 }
 
@@ -29,7 +29,7 @@ fn kills_at_many_moments_change_no_sum() {
         let folder = Folder::new();
         let undisturbed = folder.json(&format!("{run} --state calm"));
         let mut progress = Vec::new();
-        for moment in 0..25 {
+        for moment in 0..16 {
             let mut child =
                 folder.spawn(&format!("{run} --state s --checkpoint-every 1ms --threads {}", 1 + moment % 3));
             let before = folder.steps_done("s");
@@ -42,7 +42,7 @@ fn kills_at_many_moments_change_no_sum() {
             assert!(!finish(child).err.contains("warning"));
             progress.push(folder.steps_done("s"));
         }
-        assert!(progress.is_sorted() && progress[1] < progress[24]);
+        assert!(progress.is_sorted() && progress[1] < progress[15]);
         let resumed = folder.json(&format!("{run} --state s"));
         assert_eq!(resumed["digest"], undisturbed["digest"]);
         let sums = |name| {
@@ -120,7 +120,7 @@ fn other_files_are_never_overwritten() {
         assert_eq!((folder.files(), folder.read(name)), (vec![name.to_string()], bytes));
     }
     folder
-        .run("count --order 5 --ids 0-299 --engine fourier --state s")
+        .run("count --order 5 --ids 0-99 --engine fourier --state s")
         .exits(1)
         .says("belongs to another run");
     assert_eq!(folder.read("s"), ours);

@@ -103,6 +103,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "slow"]
     fn the_range_holds_the_exact_total_as_often_as_it_claims() {
         for n in [4, 5] {
             let exact = published::squares(Order::new(n).unwrap()) as f64;
