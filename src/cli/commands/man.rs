@@ -19,7 +19,6 @@ pub fn run(program: Command, ui: Ui) -> Result<Exit> {
     man.render_title(&mut page)?;
     man.render_name_section(&mut page)?;
     man.render_synopsis_section(&mut page)?;
-    man.render_description_section(&mut page)?;
     man.render_options_section(&mut page)?;
     Roff::new().control("SH", ["COMMANDS"]).to_writer(&mut page)?;
     for command in program.get_subcommands() {

@@ -9,6 +9,9 @@ use crate::{fourier, modular};
 /// A term of a character sum on a recent core, for when there has been no trial.
 const TYPICAL_TERM_SECONDS: f64 = 3e-9;
 
+/// How much longer a term of `total` takes than one of `count`, as measured with AVX2.
+const MODULAR_TERM_RATIO: f64 = 1.2;
+
 /// For somebody who asks `count` for all classes of order 6, or for some of its jobs.
 pub fn other_way(state: &State, term_seconds: Option<f64>) -> Option<String> {
     let selection = &state.selection;
@@ -16,13 +19,12 @@ pub fn other_way(state: &State, term_seconds: Option<f64>) -> Option<String> {
         return None;
     }
     let basis = if term_seconds.is_some() { "at this pace" } else { "on a typical machine" };
-    let cost = |terms_a_batch: u64, batches: u32| {
-        human::core_time(
-            terms_a_batch as f64 * f64::from(batches) * term_seconds.unwrap_or(TYPICAL_TERM_SECONDS),
-        )
+    let cost = |terms_a_batch: f64, batches: u32| {
+        human::core_time(terms_a_batch * f64::from(batches) * term_seconds.unwrap_or(TYPICAL_TERM_SECONDS))
     };
     if selection.is_all() {
-        let passes = |passes: u32| cost(modular::ORDER_6_TERMS, passes * modular::batches(Order::SIX));
+        let terms = modular::ORDER_6_TERMS as f64 * MODULAR_TERM_RATIO;
+        let passes = |passes: u32| cost(terms, passes * modular::batches(Order::SIX));
         return Some(format!(
             "For the total alone, `semimagic total` is projected at {} {basis}, and `semimagic total --primes 1` \
              tests the paper's figure in {}.",
@@ -31,7 +33,7 @@ pub fn other_way(state: &State, term_seconds: Option<f64>) -> Option<String> {
         ));
     }
     let jobs = selection.jobs?;
-    let cost = cost(fourier::FULL_SWEEP_TERMS, fourier::batches(Order::SIX));
+    let cost = cost(fourier::FULL_SWEEP_TERMS as f64, fourier::batches(Order::SIX));
     Some(format!(
         "All {jobs} jobs in one pass (`semimagic count --jobs {jobs}`) are projected at {cost} {basis}."
     ))
