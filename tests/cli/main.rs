@@ -7,8 +7,8 @@ mod input;
 mod limits;
 mod merging;
 mod resuming;
-#[cfg(unix)]
 mod shell;
+#[cfg(unix)]
 mod stopping;
 mod tools;
 mod total;
