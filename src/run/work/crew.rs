@@ -163,14 +163,13 @@ impl Crew {
     ) -> Result<()> {
         let before = worker_time();
         let outcome = compute()?;
-        let spent = worker_time().saturating_sub(before);
         let mut state = lock(&self.state);
         let Some(state) = state.as_mut() else {
             self.drop_steps();
             return Ok(());
         };
         enter(state, outcome)?;
-        state.core_seconds += spent.as_secs_f64();
+        state.core_seconds += worker_time().saturating_sub(before).as_secs_f64();
         Ok(())
     }
 }
