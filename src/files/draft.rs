@@ -62,16 +62,17 @@ impl Draft {
     /// Puts the contents, which are synced, into the target's place.
     ///
     /// That is one renaming where it can be. A file with several names, a mount point, or another user's
-    /// file in a folder like /tmp has to be overwritten instead. `keep_old` is called first, and told which.
-    pub fn finish(mut self, mut keep_old: impl FnMut(Replacing)) -> io::Result<()> {
+    /// file in a folder like /tmp has to be overwritten instead. `prepare` is called first, and told which.
+    /// If it fails, the target stays as it is.
+    pub fn finish(mut self, mut prepare: impl FnMut(Replacing) -> io::Result<()>) -> io::Result<()> {
         let old = File::options().write(true).open(&self.target);
         if old.as_ref().is_ok_and(|old| hard_links(old) > 1) {
-            keep_old(Replacing::ByOverwriting);
+            prepare(Replacing::ByOverwriting)?;
             return self.overwrite(old?);
         }
         let can_overwrite = old.is_ok();
         drop(old);
-        keep_old(Replacing::ByRenaming);
+        prepare(Replacing::ByRenaming)?;
         let Err(error) = rename(&self.path, &self.target) else {
             return sync_renaming(folder_of(&self.target), &self.file);
         };
@@ -82,7 +83,7 @@ impl Draft {
         if !(is_fixed && can_overwrite) {
             return Err(error);
         }
-        keep_old(Replacing::ByOverwriting);
+        prepare(Replacing::ByOverwriting)?;
         self.overwrite(File::options().write(true).open(&self.target)?)
     }
 

@@ -112,14 +112,29 @@ impl Store {
             // A save was cut off just after it had made this link.
             let _ = fs::remove_file(&previous);
         }
-        let outcome = draft.finish(|how| self.keep_as_previous(how));
-        // A failure can come after the file has changed.
-        self.seal = if outcome.is_ok() {
-            bytes.last_chunk().copied()
-        } else {
-            format::seal_of(&self.path).unwrap_or(self.seal)
+        self.put_in_place(draft, bytes.last_chunk().copied())
+    }
+
+    fn put_in_place(&mut self, draft: Draft, new_seal: Option<Seal>) -> Result<()> {
+        let mut began_overwriting = false;
+        let outcome = draft.finish(|how| {
+            self.keep_as_previous(how);
+            // That takes time too.
+            self.ensure_still_ours().map_err(io::Error::other)?;
+            began_overwriting = how == Replacing::ByOverwriting;
+            Ok(())
+        });
+        let Err(error) = outcome else {
+            self.seal = new_seal;
+            return Ok(());
         };
-        outcome.with_context(|| cannot_write(&self.path))
+        // A failure can come after we have changed the file. Any other change is another process's.
+        let found = format::seal_of(&self.path).unwrap_or(self.seal);
+        if began_overwriting || found == new_seal {
+            self.seal = found;
+        }
+        self.ensure_still_ours()?;
+        Err(error).with_context(|| cannot_write(&self.path))
     }
 
     /// A lock does not stop a process that came after somebody deleted the lock file.
@@ -168,7 +183,7 @@ impl Store {
             io::copy(&mut File::open(&self.path)?, &mut draft.file)?;
             draft.file.set_permissions(self.path.metadata()?.permissions()).ok();
             draft.sync()?;
-            draft.finish(|_| ())
+            draft.finish(|_| Ok(()))
         };
         let _: io::Result<()> = copy();
     }

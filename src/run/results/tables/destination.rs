@@ -57,7 +57,7 @@ fn replace(path: &Path, table: &dyn Table) -> io::Result<String> {
     let draft = Draft::new(path)?;
     let digest = write_hashed(table, &draft.file)?;
     draft.sync()?;
-    draft.finish(|_| ()).map(|()| digest)
+    draft.finish(|_| Ok(())).map(|()| digest)
 }
 
 /// The SHA-256 of a table's file, without writing it.
