@@ -9,6 +9,7 @@ mod estimate;
 mod files;
 mod fourier;
 mod hash;
+mod machine;
 mod modular;
 mod number;
 mod published;

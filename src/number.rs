@@ -1,4 +1,4 @@
-//! Whole numbers as people type them: 1000000, 1e6 or 2.5E+6.
+//! Whole numbers as people type them (1000000, 1e6 or 2.5E+6), and bytes in hexadecimal.
 
 /// Nothing if the text is no whole number. One that is too large for the result comes back as its maximum.
 ///
@@ -17,6 +17,10 @@ fn digits(text: &str) -> Option<u128> {
     let digits = text.strip_prefix('+').unwrap_or(text);
     let is_number = !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
     is_number.then(|| digits.parse().unwrap_or(u128::MAX))
+}
+
+pub fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 #[cfg(test)]

@@ -12,18 +12,18 @@ const ADDRESS_SPACE_A_THREAD: u64 = 16 << 20;
 
 /// Threads that have been started, and wait to become part of a rayon pool. Rayon itself gives up
 /// altogether if one of its threads is refused.
-pub struct Recruits(Vec<Sender<ThreadBuilder>>);
+pub struct SpareThreads(Vec<Sender<ThreadBuilder>>);
 
-impl Recruits {
-    pub fn up_to(wanted: usize) -> Result<Recruits> {
-        let mut recruits = Vec::new();
+impl SpareThreads {
+    pub fn up_to(wanted: usize) -> Result<SpareThreads> {
+        let mut spares = Vec::new();
         start_up_to(wanted, || {
             let (sender, receiver) = channel::<ThreadBuilder>();
             std::thread::Builder::new().spawn(move || receiver.recv().map(ThreadBuilder::run).is_ok())?;
-            recruits.push(sender);
+            spares.push(sender);
             Ok(())
         })?;
-        Ok(Recruits(recruits))
+        Ok(SpareThreads(spares))
     }
 
     pub fn len(&self) -> usize {
@@ -33,18 +33,18 @@ impl Recruits {
     pub fn pool(&mut self, threads: usize) -> Result<ThreadPool> {
         Ok(ThreadPoolBuilder::new()
             .num_threads(threads)
-            .spawn_handler(|thread| self.enlist(thread))
+            .spawn_handler(|thread| self.hand_over(thread))
             .build()?)
     }
 
     /// For parallel work outside any other pool.
     pub fn into_global_pool(mut self) -> Result<()> {
         let builder = ThreadPoolBuilder::new().num_threads(self.len());
-        Ok(builder.spawn_handler(|thread| self.enlist(thread)).build_global()?)
+        Ok(builder.spawn_handler(|thread| self.hand_over(thread)).build_global()?)
     }
 
-    fn enlist(&mut self, thread: ThreadBuilder) -> io::Result<()> {
-        let sent = self.0.pop().is_some_and(|recruit| recruit.send(thread).is_ok());
+    fn hand_over(&mut self, thread: ThreadBuilder) -> io::Result<()> {
+        let sent = self.0.pop().is_some_and(|spare| spare.send(thread).is_ok());
         if sent { Ok(()) } else { Err(io::Error::other("there are too few threads")) }
     }
 }

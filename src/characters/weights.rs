@@ -113,14 +113,16 @@ impl WeightPlan {
         self.rows + 2 * minors
     }
 
-    /// `roots` are ω^k, for k from 0 to N−1.
-    pub fn weights<V: Value>(&self, roots: Vec<V::Lane>) -> Result<Weights<'_, V>> {
+    /// They have to be [`Weights::reset`] before they are filled.
+    pub fn weights<V: Value>(&self) -> Result<Weights<'_, V>> {
         let n = self.order.n() as usize;
-        let mut values = HugeVec::<V>::zeroed(self.rows + 1)?;
-        for lane in 0..V::LANES {
-            values[self.rows].set(lane, roots[0]);
-        }
-        Ok(Weights { plan: self, roots, left: self.minors(0..n / 2), right: self.minors(n / 2..n), values })
+        Ok(Weights {
+            plan: self,
+            roots: Vec::new(),
+            left: self.minors(0..n / 2),
+            right: self.minors(n / 2..n),
+            values: HugeVec::zeroed(self.rows + 1)?,
+        })
     }
 
     fn minors<V: Value>(&self, columns: Range<usize>) -> Minors<V> {
@@ -184,6 +186,16 @@ fn fill_column<V: Value>(column: &[Powers], roots: &[V::Lane], entries: &mut [V]
 }
 
 impl<V: Value> Weights<'_, V> {
+    /// Forgets all earlier batches. `roots` are ω^k, for k from 0 to N−1.
+    pub fn reset(&mut self, roots: &[V::Lane]) {
+        self.roots = roots.to_vec();
+        self.left.made_for.clear();
+        self.right.made_for.clear();
+        for lane in 0..V::LANES {
+            self.values[self.plan.rows].set(lane, roots[0]);
+        }
+    }
+
     /// Weighs every row for a batch, on the current rayon pool.
     pub fn fill(&mut self, math: impl Arithmetic<Value = V>, orbits: &[Orbit]) -> &mut [V] {
         self.left.fill(math, self.plan, &self.roots, orbits);

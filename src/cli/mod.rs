@@ -10,7 +10,7 @@ mod running;
 mod terminal;
 
 use crate::system::{memory, shell, signals};
-use crate::threads::Recruits;
+use crate::threads::SpareThreads;
 use anyhow::Result;
 use clap::Parser;
 use commands::Cli;
@@ -54,6 +54,6 @@ fn run(cli: Cli, ui: Ui) -> Result<Exit> {
     let machine = cli.common.machine()?;
     signals::survive_file_size_limit();
     memory::spare_address_space();
-    Recruits::up_to(machine.busy_cores())?.into_global_pool()?;
+    SpareThreads::up_to(machine.busy_cores())?.into_global_pool()?;
     cli.command.run(machine, ui)
 }

@@ -32,3 +32,9 @@ impl Fixed {
 pub fn add_share(sum: &mut i64, share: f64) {
     *sum = sum.wrapping_add((share * ONE).round_ties_even() as i64);
 }
+
+/// Plans and instruction sets add in different orders, so a share may round the other way, and the
+/// large shares of the first batches differ in their last bits.
+pub fn sums_agree(sum: i64, other: i64, batches: u32) -> bool {
+    sum.abs_diff(other) as f64 <= 4.0 * f64::from(batches).sqrt() + 1e-14 * (sum as f64).abs()
+}

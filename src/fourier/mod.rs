@@ -10,15 +10,19 @@ mod swept;
 #[cfg(test)]
 mod tests;
 
-pub use fixed::Fixed;
+pub use fixed::{Fixed, sums_agree};
 
 use crate::characters::{Group, Orbit};
 use crate::sets::Order;
-use crate::simd::{HugeVec, Simd, dispatch};
+use crate::simd::{Simd, dispatch};
 use anyhow::Result;
-use complex::LANES;
+use complex::{LANES, roots};
 use listed::Listed;
 use swept::Swept;
+
+/// The orbits in a batch. State files depend on this, and a batch is rounded once, so a kernel must take it whole.
+const BATCH_ORBITS: usize = 8;
+const _: () = assert!(BATCH_ORBITS <= LANES);
 
 /// The most classes that are listed; beyond that the lists would outgrow the engine's memory.
 const MOST_LISTED: usize = 500_000;
@@ -77,6 +81,10 @@ impl Plan {
         Plan { group: group(order), orbits: group(order).orbits(), classes: ids.len(), terms }
     }
 
+    pub fn classes(&self) -> usize {
+        self.classes
+    }
+
     /// The products in one batch: a measure of its work.
     pub fn terms(&self) -> u64 {
         match &self.terms {
@@ -104,12 +112,7 @@ impl Plan {
     }
 
     fn batch(&self, batch: u32) -> &[Orbit] {
-        self.orbits.chunks(LANES).nth(batch as usize).expect("it is one of the batches")
-    }
-
-    /// Sums for [`Worker::add_batch`] to add to.
-    pub fn empty_sums(&self) -> Result<HugeVec<i64>> {
-        HugeVec::touched(self.classes)
+        self.orbits.chunks(BATCH_ORBITS).nth(batch as usize).expect("it is one of the batches")
     }
 
     /// A sweep's worker uses every thread of the current rayon pool; a listed plan's worker is one thread.
@@ -129,8 +132,22 @@ pub struct Worker<'a> {
 }
 
 impl Worker<'_> {
-    /// Adds a batch's share to each class's fixed-point sum, and returns the total size of its orbits.
-    pub fn add_batch(&mut self, batch: u32, sums: &mut [i64]) -> u64 {
+    pub fn classes(&self) -> usize {
+        self.plan.classes
+    }
+
+    /// Adds the batches' shares to each class's fixed-point sum, and returns the total size of their orbits.
+    /// It relies on nothing that an earlier call left in the buffers.
+    pub fn add_batches(&mut self, batches: &[u32], sums: &mut [i64]) -> u64 {
+        let roots = roots(self.plan.group.modulus);
+        match &mut self.buffers {
+            Buffers::Listed(buffers) => buffers.weights.reset(&roots),
+            Buffers::Sweep(buffers) => buffers.weights.reset(&roots),
+        }
+        batches.iter().map(|&batch| self.add_batch(batch, sums)).sum()
+    }
+
+    fn add_batch(&mut self, batch: u32, sums: &mut [i64]) -> u64 {
         let orbits = self.plan.batch(batch);
         let divisor = self.plan.group.divisor() as f64;
         let scale =

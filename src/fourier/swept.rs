@@ -1,8 +1,7 @@
 //! All classes, or a large share of them, by the sweep.
 
-use super::complex::{Complex, ComplexArithmetic, Real, roots};
+use super::complex::{Complex, ComplexArithmetic, Real};
 use super::fixed::add_share;
-use super::group;
 use crate::characters::sweep::{Groups, Sweep, take};
 use crate::characters::{Orbit, RowSums, Weights, vectorized};
 use crate::queue::in_order;
@@ -12,7 +11,6 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 pub struct Swept {
-    order: Order,
     pub(super) sweep: Sweep,
     /// For each block, in id order: the selected classes' places in it.
     places: Vec<Vec<u16>>,
@@ -20,7 +18,7 @@ pub struct Swept {
 
 pub struct Buffers<'a> {
     plan: &'a Swept,
-    weights: Weights<'a, Complex>,
+    pub weights: Weights<'a, Complex>,
     two_rows: HugeVec<Complex>,
     /// For each thread, a block of U and one of L.
     halves: Vec<HugeVec<Complex>>,
@@ -42,7 +40,7 @@ impl Swept {
                 places[lows.len() - 1].push(groups.place(set));
             }
         }
-        Swept { order, sweep: Sweep::for_sets(&sums, &groups, &lows), places }
+        Swept { sweep: Sweep::for_sets(&sums, &groups, &lows), places }
     }
 
     pub fn terms(&self) -> u64 {
@@ -63,7 +61,7 @@ impl Swept {
         let threads = 0..rayon::current_num_threads();
         Ok(Buffers {
             plan: self,
-            weights: self.sweep.weights.weights(roots(group(self.order).modulus))?,
+            weights: self.sweep.weights.weights()?,
             two_rows: HugeVec::touched(self.sweep.two_row_entries())?,
             halves: threads
                 .map(|_| HugeVec::touched(2 * self.sweep.largest_block()))

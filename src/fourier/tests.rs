@@ -16,9 +16,7 @@ fn all_ids(order: Order) -> Vec<u32> {
 
 fn sums(plan: &Plan, simd: Simd, batches: impl IntoIterator<Item = u32>) -> Vec<i64> {
     let (mut worker, mut sums) = (plan.worker(simd).unwrap(), vec![0; plan.classes]);
-    for batch in batches {
-        worker.add_batch(batch, &mut sums);
-    }
+    worker.add_batches(&Vec::from_iter(batches), &mut sums);
     sums
 }
 
@@ -48,9 +46,10 @@ fn naive_permanent(order: Order, theta: &[u8], row: Set, exponent: u32) -> (f64,
 fn weights_match_a_naive_permanent() {
     for order in (3..=6).filter_map(Order::new) {
         let (series, orbits) = (order.series(), group(order).orbits());
-        assert_eq!(batches(order) as usize, orbits.len().div_ceil(LANES));
+        assert_eq!(batches(order) as usize, orbits.len().div_ceil(BATCH_ORBITS));
         let plan = WeightPlan::new(order, &series);
-        let mut weights = plan.weights::<Complex>(roots(group(order).modulus)).unwrap();
+        let mut weights = plan.weights::<Complex>().unwrap();
+        weights.reset(&roots(group(order).modulus));
         for (simd, first) in Simd::available().into_iter().flat_map(|s| [(s, 0), (s, orbits.len() / 3)]) {
             let batch = &orbits[first..first + LANES];
             let values = dispatch!(simd, |math| weights.fill(math, batch).to_vec());
@@ -178,6 +177,7 @@ fn the_full_sweep_counts_the_partitions() {
     let sweep = Plan::new(order, &ids, PlanKind::Sweep);
     let mut worker = sweep.worker(Simd::best()).unwrap();
     let Buffers::Sweep(buffers) = &mut worker.buffers else { unreachable!() };
+    buffers.weights.reset(&roots(group(order).modulus));
     let scale = std::array::from_fn(|lane| if lane == 0 { (factorial(6) as f64).powi(-6) } else { 0.0 });
     let mut pairs = vec![0; ids.len()];
     dispatch!(Simd::best(), |math| buffers.add_shares(math, sweep.batch(0), scale, &mut pairs));

@@ -18,7 +18,10 @@ pub use worker::Worker;
 use crate::characters::sweep::Sweep;
 use crate::characters::{Group, Orbit, RowSums};
 use crate::sets::{Half, Order, Set};
-use montgomery::{LANES, Residues};
+use montgomery::{Constants, Residues};
+
+/// The orbits in a batch. State files depend on this, however many a kernel takes at once.
+const BATCH_ORBITS: usize = 64;
 
 /// The terms in a batch of order 6, for projections that have no such plan at hand.
 pub const ORDER_6_TERMS: u64 = 2_340_000_000;
@@ -39,6 +42,25 @@ pub struct Plan {
     orbits: Vec<Orbit>,
     /// By the number of light rows.
     partitions: Vec<Partitions>,
+    /// For each prime.
+    fields: Vec<Field>,
+}
+
+/// What depends on the prime.
+struct Field {
+    prime: Prime,
+    constants: Constants,
+    /// ω^k, for k from 0 to N−1.
+    roots: Vec<i16>,
+}
+
+impl Field {
+    fn new(prime: Prime, modulus: u32) -> Field {
+        let constants = Constants::new(prime);
+        let omega = prime.root_of_unity(modulus);
+        let roots = (0..modulus).map(|k| constants.encode(prime.power(omega, k))).collect();
+        Field { prime, constants, roots }
+    }
 }
 
 /// The partitions with one number of light rows.
@@ -52,17 +74,23 @@ impl Plan {
     pub fn new(order: Order) -> Plan {
         let group = group(order);
         let orbits = group.orbits();
-        assert_eq!(orbits.len().div_ceil(LANES), batches(order) as usize);
+        assert_eq!(orbits.len().div_ceil(BATCH_ORBITS), batches(order) as usize);
         assert_eq!(orbits.iter().map(|orbit| u64::from(orbit.size)).sum::<u64>(), group.size());
         let with_light_rows = |light_rows: u32| {
             let sums = RowSums::uneven(order, light_rows, group.modulus);
             Partitions { sweep: Sweep::for_total(&sums), rows: sums.rows() }
         };
-        Plan { group, orbits, partitions: (0..=order.rows(Half::Upper)).map(with_light_rows).collect() }
+        let partitions = (0..=order.rows(Half::Upper)).map(with_light_rows).collect();
+        let fields = primes(order).into_iter().map(|prime| Field::new(prime, group.modulus)).collect();
+        Plan { group, orbits, partitions, fields }
+    }
+
+    fn field(&self, prime: Prime) -> &Field {
+        self.fields.iter().find(|field| field.prime == prime).expect("it is one of the order's primes")
     }
 
     fn batch(&self, batch: u32) -> &[Orbit] {
-        self.orbits.chunks(LANES).nth(batch as usize).expect("it is one of the batches")
+        self.orbits.chunks(BATCH_ORBITS).nth(batch as usize).expect("it is one of the batches")
     }
 
     /// The light rows of the sweep that gives P_k.

@@ -63,7 +63,7 @@ impl Constants {
         let start = any_value * i64::from(constants.encode(1)).abs();
         let limit = (1 << 16) * (any_value - 1) - any_value * i64::from(p);
         assert!(start + MOST_TERMS as i64 * settled * settled <= limit, "a run could overflow");
-        assert!(2 * MOST_PARTS as i64 * any_value * settled <= i32::MAX.into(), "a tally could overflow");
+        assert!(2 * MOST_PARTS as i64 * any_value * settled <= i32::MAX.into(), "a lane sum could overflow");
         constants
     }
 
@@ -213,9 +213,9 @@ impl<V: Vectors, const PARTS: usize> Arithmetic for Montgomery<V, PARTS> {
 
 /// A plain sum of products over all lanes. A product is below 2²⁸, so 2³⁵ of them fit.
 #[derive(Clone, Copy, Default)]
-pub struct Tally([i64; LANES / 4]);
+pub struct LaneSum([i64; LANES / 4]);
 
-impl Tally {
+impl LaneSum {
     pub fn residue(&self, constants: &Constants) -> u32 {
         // Both factors were held times 2¹⁶.
         let total = self.0.iter().map(|&sum| i64::from(constants.decode(sum))).sum();
@@ -223,19 +223,19 @@ impl Tally {
     }
 }
 
-pub trait Tallying: Arithmetic<Value = Residues> {
+pub trait SumsLanes: Arithmetic<Value = Residues> {
     /// Adds every lane's a·b, for any `a` and a settled `b`.
-    fn add_lanes(self, tally: &mut Tally, a: &Residues, b: &Residues);
+    fn add_lanes(self, lane_sum: &mut LaneSum, a: &Residues, b: &Residues);
 }
 
-impl<V: Vectors, const PARTS: usize> Tallying for Montgomery<V, PARTS> {
+impl<V: Vectors, const PARTS: usize> SumsLanes for Montgomery<V, PARTS> {
     #[inline(always)]
-    fn add_lanes(self, tally: &mut Tally, a: &Residues, b: &Residues) {
+    fn add_lanes(self, lane_sum: &mut LaneSum, a: &Residues, b: &Residues) {
         let mut sums = Zeroable::zeroed();
         for (&a, &b) in Self::parts(a).iter().zip(Self::parts(b)) {
             sums = self.vectors.add_neighbours(sums, a, b);
         }
-        for (total, &sum) in tally.0.iter_mut().zip(bytemuck::cast_slice::<_, i32>(&[sums])) {
+        for (total, &sum) in lane_sum.0.iter_mut().zip(bytemuck::cast_slice::<_, i32>(&[sums])) {
             *total += i64::from(sum);
         }
     }
@@ -330,16 +330,16 @@ mod tests {
     }
 
     #[test]
-    fn tallies_of_the_largest_values_are_right() {
+    fn lane_sums_of_the_largest_values_are_right() {
         on_every_kernel_and_prime(|kernel, prime, constants| {
             let largest = constants.largest_settled();
             for (a, b) in [(-32768, largest), (-32768, -largest), (32767, largest)] {
-                let mut tally = Tally::default();
+                let mut lane_sum = LaneSum::default();
                 with_arithmetic!(kernel, &constants, |math| {
-                    (0..1000).for_each(|_| math.add_lanes(&mut tally, &lanes(|_| a), &lanes(|_| b)));
+                    (0..1000).for_each(|_| math.add_lanes(&mut lane_sum, &lanes(|_| a), &lanes(|_| b)));
                 });
                 let product = i64::from(constants.decode(a)) * i64::from(constants.decode(b));
-                assert_eq!(tally.residue(&constants), prime.residue(1000 * LANES as i64 * product));
+                assert_eq!(lane_sum.residue(&constants), prime.residue(1000 * LANES as i64 * product));
             }
         });
     }

@@ -34,7 +34,7 @@ fn whole_parts(plan: &Plan, kernel: Kernel, prime: Prime) -> Vec<u32> {
     let mut worker = Worker::with_kernel(plan, kernel).unwrap();
     let mut sums = vec![0; plan.group.order.n() as usize];
     for batch in 0..batches(plan.group.order) {
-        for (sum, part) in sums.iter_mut().zip(worker.parts(prime, batch).unwrap()) {
+        for (sum, part) in sums.iter_mut().zip(worker.parts(prime, plan.batch(batch))) {
             *sum = prime.residue(*sum + part);
         }
     }
@@ -115,7 +115,7 @@ const KNOWN_BATCHES: [(u32, [u32; 6], u32); 2] =
 fn check_known_batch(kernel: Kernel, (batch, parts, share): (u32, [u32; 6], u32)) {
     let prime = primes(Order::SIX)[0];
     assert_eq!(
-        Worker::with_kernel(&ORDER_6, kernel).unwrap().parts(prime, batch).unwrap(),
+        Worker::with_kernel(&ORDER_6, kernel).unwrap().parts(prime, ORDER_6.batch(batch)),
         parts,
         "{kernel:?}"
     );
@@ -163,7 +163,7 @@ fn the_bound_has_the_right_number_of_partitions() {
         plan.orbits.truncate(1);
         let mut worker = Worker::new(&plan, Simd::best()).unwrap();
         for prime in primes(order) {
-            let part = worker.parts(prime, 0).unwrap()[0];
+            let part = worker.parts(prime, plan.batch(0))[0];
             let arrangements = prime.power(factorial(order.n()) as u32, order.n());
             let expected = prime.multiply(prime.residue(partitions_into_series(order) as i128), arrangements);
             assert_eq!(prime.multiply(part, prime.residue(plan.group.divisor())), expected);

@@ -1,12 +1,12 @@
 //! Runs batches through a plan, on every thread of the current rayon pool.
 
-use super::montgomery::{Constants, Residues, Tally, Tallying};
+use super::montgomery::{Constants, LANES, LaneSum, Residues, SumsLanes};
 use super::vectors::{Kernel, with_arithmetic};
-use super::{Partitions, Plan, Prime};
+use super::{Field, Partitions, Plan, Prime};
 use crate::characters::sweep::Meeting;
 use crate::characters::{Orbit, Weights, vectorized};
 use crate::queue::in_order;
-use crate::sets::Set;
+use crate::sets::{Order, Set};
 use crate::simd::{HugeVec, Simd};
 use anyhow::Result;
 use bytemuck::Zeroable;
@@ -14,17 +14,9 @@ use bytemuck::Zeroable;
 pub struct Worker<'a> {
     plan: &'a Plan,
     kernel: Kernel,
-    /// Of the last batch.
-    pass: Option<Pass<'a>>,
-    buffers: Buffers,
-}
-
-/// What depends on the prime.
-struct Pass<'a> {
-    prime: Prime,
-    constants: Constants,
     /// For each of the plan's sweeps.
     weights: Vec<Weights<'a, Residues>>,
+    buffers: Buffers,
 }
 
 struct Buffers {
@@ -39,18 +31,6 @@ struct Thread {
     total: i64,
 }
 
-impl<'a> Pass<'a> {
-    fn new(plan: &'a Plan, prime: Prime) -> Result<Pass<'a>> {
-        let constants = Constants::new(prime);
-        let omega = prime.root_of_unity(plan.group.modulus);
-        let roots: Vec<i16> =
-            (0..plan.group.modulus).map(|k| constants.encode(prime.power(omega, k))).collect();
-        let weights =
-            plan.sweeps().map(|sweep| sweep.weights.weights(roots.clone())).collect::<Result<_>>()?;
-        Ok(Pass { prime, constants, weights })
-    }
-}
-
 impl<'a> Worker<'a> {
     pub fn new(plan: &'a Plan, simd: Simd) -> Result<Worker<'a>> {
         Worker::with_kernel(plan, Kernel::best(simd))
@@ -62,25 +42,30 @@ impl<'a> Worker<'a> {
             two_rows: HugeVec::touched(plan.most_two_row_entries())?,
             threads: (0..rayon::current_num_threads()).map(thread).collect::<Result<_>>()?,
         };
-        Ok(Worker { plan, kernel, pass: None, buffers })
+        let weights = plan.sweeps().map(|sweep| sweep.weights.weights()).collect::<Result<_>>()?;
+        Ok(Worker { plan, kernel, weights, buffers })
     }
 
-    /// A batch's part of |C|, from 0 to p−1.
-    pub fn share(&mut self, prime: Prime, batch: u32) -> Result<u32> {
-        let parts = self.parts(prime, batch)?;
-        let false_squares: i64 = parts[1..].iter().copied().map(i64::from).sum();
-        Ok(prime.residue(i64::from(parts[0]) - false_squares))
+    pub fn order(&self) -> Order {
+        self.plan.group.order
     }
 
-    /// For k from 0 to n−1: the sum of size·P_k(θ)/(n!·|G|) over a batch's orbits.
-    pub(super) fn parts(&mut self, prime: Prime, batch: u32) -> Result<Vec<u32>> {
+    /// A batch's part of |C|, from 0 to p−1. It relies on nothing that an earlier call left in the buffers.
+    pub fn share(&mut self, prime: Prime, batch: u32) -> u32 {
+        let mut share = 0;
+        for orbits in self.plan.batch(batch).chunks(LANES) {
+            let parts = self.parts(prime, orbits);
+            let false_squares: i64 = parts[1..].iter().copied().map(i64::from).sum();
+            share += i64::from(parts[0]) - false_squares;
+        }
+        prime.residue(share)
+    }
+
+    /// For k from 0 to n−1: the sum of size·P_k(θ)/(n!·|G|) over at most [`LANES`] orbits.
+    pub(super) fn parts(&mut self, prime: Prime, orbits: &[Orbit]) -> Vec<u32> {
         let plan = self.plan;
-        let pass = match self.pass.take() {
-            Some(pass) if pass.prime == prime => pass,
-            _ => Pass::new(plan, prime)?,
-        };
-        let Pass { constants, weights, .. } = self.pass.insert(pass);
-        let orbits = plan.batch(batch);
+        let Field { constants, roots, .. } = plan.field(prime);
+        self.weights.iter_mut().for_each(|weights| weights.reset(roots));
         let negated: Vec<Orbit> = orbits.iter().map(|&orbit| plan.group.negated(orbit)).collect();
         let over_divisor = prime.inverse(prime.residue(plan.group.divisor()));
         let mut scale = Residues::zeroed();
@@ -92,18 +77,18 @@ impl<'a> Worker<'a> {
             let orbits = if light_rows == k as usize { orbits } else { &negated };
             let partitions = &plan.partitions[light_rows];
             let total = with_arithmetic!(self.kernel, constants, |math| {
-                let weights = weights[light_rows].fill(math, orbits);
+                let weights = self.weights[light_rows].fill(math, orbits);
                 scale_first_rows(math, &partitions.rows, &scale, weights);
                 self.buffers.sum(math, constants, partitions, weights)
             });
             prime.residue(total)
         };
-        Ok((0..plan.group.order.n()).map(part).collect())
+        (0..plan.group.order.n()).map(part).collect()
     }
 }
 
 /// Every partition has just one row that holds 1, so this scales every product of weights.
-fn scale_first_rows(math: impl Tallying, rows: &[Set], scale: &Residues, weights: &mut [Residues]) {
+fn scale_first_rows(math: impl SumsLanes, rows: &[Set], scale: &Residues, weights: &mut [Residues]) {
     vectorized!(math, {
         for (weight, row) in weights.iter_mut().zip(rows) {
             if row & 1 == 1 {
@@ -115,7 +100,7 @@ fn scale_first_rows(math: impl Tallying, rows: &[Set], scale: &Residues, weights
 
 impl Buffers {
     /// The sum over the partitions, and over the lanes, of the product of the rows' weights.
-    fn sum<M: Tallying>(
+    fn sum<M: SumsLanes>(
         &mut self,
         math: M,
         constants: &Constants,
@@ -126,15 +111,15 @@ impl Buffers {
         in_order(&mut self.threads, partitions.sweep.scheduled(), |thread, (_, blocks)| {
             let upper = &mut thread.upper[..blocks.upper.sets];
             blocks.upper.sum(math, tables.upper, upper);
-            let mut tally = Tally::default();
-            blocks.lower.meet(math, tables.lower, upper, &mut tally);
-            thread.total += i64::from(tally.residue(constants));
+            let mut lane_sum = LaneSum::default();
+            blocks.lower.meet(math, tables.lower, upper, &mut lane_sum);
+            thread.total += i64::from(lane_sum.residue(constants));
         });
         self.threads.iter_mut().map(|thread| std::mem::take(&mut thread.total)).sum()
     }
 }
 
-impl<M: Tallying> Meeting<M> for Tally {
+impl<M: SumsLanes> Meeting<M> for LaneSum {
     #[inline(always)]
     fn add(&mut self, math: M, others: &Residues, weight: &Residues) {
         math.add_lanes(self, others, weight);

@@ -1,13 +1,21 @@
-//! A run as a whole: what is selected, which engine does it, what is saved, who works, and what comes out.
+//! A run as a whole. Each part uses only those before it:
+//!
+//! 1. `selected`: the classes and shards that are asked for.
+//! 2. `state`: what has been done, as plain data.
+//! 3. `format` and `disk`: a state as bytes, and as a file.
+//! 4. `results`: counts, tables and merges.
+//! 5. `workers` and `engines`: who computes a step, and how.
+//! 6. `ledger`: which steps are wanted, and where their results go.
+//! 7. `driver`: feeds the workers from the ledger.
+//! 8. `audit`: recomputes a sample of a state.
 
+pub mod audit;
+pub mod disk;
+pub mod driver;
 mod engines;
-mod results;
-mod saved;
-mod selected;
-mod work;
-
-pub use engines::{ClassRules, Engine, Noun, Yield, audit_counts, sums_agree};
-pub use results::{Audit, Counts, JobTotal, merge, passes, tables};
-pub use saved::{Passes, State, Store, TakenOver, peek_engine, read_state, save_aside, states_in};
-pub use selected::{MOST_JOBS, Ranges, Selection, Shard};
-pub use work::{Event, Layout, Machine, Running, run_to_end};
+pub mod format;
+pub mod ledger;
+pub mod results;
+pub mod selected;
+pub mod state;
+pub mod workers;

@@ -24,6 +24,17 @@ pub fn set_of(numbers: impl IntoIterator<Item = u32>) -> Set {
     numbers.into_iter().fold(0, |set, number| set | 1 << (number - 1))
 }
 
+/// Appends a set's numbers, separated by commas.
+pub fn push_set(text: &mut Vec<u8>, set: Set) {
+    for number in numbers(set).map(|number| number as u8) {
+        if number >= 10 {
+            text.push(b'0' + number / 10);
+        }
+        text.extend([b'0' + number % 10, b',']);
+    }
+    text.pop();
+}
+
 pub fn sum(set: Set) -> u32 {
     numbers(set).sum()
 }

@@ -6,6 +6,6 @@ mod order;
 mod partitions;
 
 pub use classes::Classes;
-pub use mask::{Set, for_each_subset, least, numbers, set_of, subsets, sum};
+pub use mask::{Set, for_each_subset, least, numbers, push_set, set_of, subsets, sum};
 pub use order::{Order, factorial};
 pub use partitions::{Half, Halves, for_each_last_row, partitions};

@@ -3,10 +3,13 @@
 use crate::cli::exit::{Exit, usage};
 use crate::cli::options::values::{self, EngineChoice};
 use crate::cli::report;
-use crate::cli::running::{Limit, Watch, Watched};
-use crate::cli::terminal::{Signals, Ui, human};
+use crate::cli::running::{MainLoop, run_unsaved};
+use crate::cli::terminal::{Ui, human};
+use crate::machine::Machine;
 use crate::published;
-use crate::run::{Engine, Machine, Ranges, Selection, Shard, State};
+use crate::run::ledger::Ledger;
+use crate::run::selected::{Ranges, Selection, Shard};
+use crate::run::state::{CountState, Engine, State};
 use crate::sets::{Classes, Half, Order, Set, numbers, partitions, set_of};
 use crate::text::excerpt;
 use anyhow::{Context, Result, ensure};
@@ -66,21 +69,23 @@ fn parse_set(text: &str, order: Order) -> Result<Set> {
 }
 
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
-    let signals = Signals::catch()?;
+    let main_loop = MainLoop::new(ui, None)?;
     let selection = args.selection().map_err(usage)?;
     let engine = args.engine.named().unwrap_or_else(|| Engine::cheaper_for(&selection));
-    if engine.rules().is_long(&selection) {
+    if engine.is_long(&selection) {
         ui.note("This will take a while, and saves nothing; `count --ids LIST --per-class FILE` can resume.");
     }
-    let watch = Watch { ui, machine, signals: &signals, limit: Limit::None };
-    let Watched { state, exit, .. } = watch.run(State::new(selection, engine, Shard::WHOLE), None)?;
+    let ledger = Ledger::new(State::Count(CountState::new(selection, engine, Shard::WHOLE)));
+    let (exit, State::Count(state)) = run_unsaved(&main_loop, ledger, machine, ui)? else {
+        unreachable!("a count ends with a count's state")
+    };
     let counts: Vec<(u32, u64)> = match exit {
-        Exit::Done => report::exact_counts(&state, machine, ui)?.iter().collect(),
-        _ => engine.class_rules()?.known_counts(&state),
+        Exit::Done => report::exact_counts(&state, machine.simd, ui)?.iter().collect(),
+        _ => state.known_counts().collect(),
     };
     let mut mismatch = false;
     for &(id, count) in &counts {
-        if let Some(signal) = signals.received().filter(|_| exit == Exit::Done) {
+        if let Some(signal) = main_loop.signals.received().filter(|_| exit == Exit::Done) {
             return Ok(Exit::Signal(signal));
         }
         let published = published::class(args.order, id);
@@ -96,7 +101,7 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
 }
 
 fn print_class(
-    state: &State,
+    state: &CountState,
     id: u32,
     count: u64,
     published: Option<u64>,

@@ -4,12 +4,15 @@ use crate::cli::exit::{Exit, usage};
 use crate::cli::options::LongRun;
 use crate::cli::options::values::{self, EngineChoice};
 use crate::cli::report;
-use crate::cli::running::Sitting;
+use crate::cli::running::{self, MainLoop};
 use crate::cli::terminal::Ui;
-use crate::run::{Engine, Machine, Ranges, Selection, Shard, State, Store, peek_engine};
+use crate::machine::Machine;
+use crate::run::disk::{Store, peek};
+use crate::run::selected::{Ranges, Selection, Shard};
+use crate::run::state::{CountState, Engine, State};
 use crate::sets::{Classes, Order};
 use anyhow::Result;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -58,13 +61,13 @@ impl Args {
         let usual = PathBuf::from(format!("{stem}.state"));
         let Some(engine) = self.engine.named() else { return usual };
         let own = PathBuf::from(format!("{stem}-{}.state", engine.name()));
-        let usual_is_taken = || peek_engine(&usual).is_some_and(|saved| saved != engine);
+        let usual_is_taken = || saved_engine(&usual).is_some_and(|saved| saved != engine);
         if Store::exists(&own) || usual_is_taken() { own } else { usual }
     }
 }
 
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
-    let sitting = Sitting::begin(&args.run, machine, ui)?;
+    let main_loop = MainLoop::new(ui, args.run.time_limit)?;
     let selection = args.selection().map_err(usage)?;
     if args.per_class.is_some() && args.run.shard.is_some() {
         return Err(usage(
@@ -73,8 +76,15 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     }
     let path = args.state_path(&selection);
     let per_class = report::destination("per-class", args.per_class.as_deref(), Some(&path))?;
-    let saved_engine = || peek_engine(&path).filter(|engine| engine.class_rules().is_ok());
-    let engine = args.engine.named().or_else(saved_engine).unwrap_or_else(|| Engine::cheaper_for(&selection));
-    let fresh = State::new(selection, engine, args.run.shard.unwrap_or(Shard::WHOLE));
-    sitting.run(fresh, path, per_class.as_ref())
+    let engine = args.engine.named().or_else(|| saved_engine(&path));
+    let engine = engine.unwrap_or_else(|| Engine::cheaper_for(&selection));
+    let fresh = State::Count(CountState::new(selection, engine, args.run.shard.unwrap_or(Shard::WHOLE)));
+    running::run(&main_loop, &args.run, fresh, path, per_class.as_ref(), machine, ui)
+}
+
+fn saved_engine(path: &Path) -> Option<Engine> {
+    match peek(path)? {
+        State::Count(count) => Some(count.engine),
+        State::Total(_) => None,
+    }
 }

@@ -2,10 +2,11 @@
 
 use crate::cli::exit::Exit;
 use crate::cli::options::values;
-use crate::cli::terminal::{Progress, Signals, Stopwatch, Ui, human};
+use crate::cli::running::{MainLoop, POLL, Task};
+use crate::cli::terminal::{Progress, Ui, human};
 use crate::estimate::{Estimate, Estimator, Knuth, Lines};
+use crate::machine::Machine;
 use crate::published;
-use crate::run::Machine;
 use crate::sets::Order;
 use crate::threads::start_up_to;
 use anyhow::Result;
@@ -42,68 +43,87 @@ struct Outcome {
     samples: u64,
     seed: u64,
     seconds: f64,
-    exit: Exit,
+}
+
+impl Args {
+    /// Nothing if the number of samples is given.
+    fn time(&self) -> Option<Duration> {
+        self.samples.is_none().then(|| self.time_limit.unwrap_or(DEFAULT_TIME))
+    }
 }
 
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
-    let signals = Signals::catch()?;
-    let order = args.order as u32;
-    let outcome = match order {
-        6 => sample(Knuth::new(machine.simd), args, machine, &signals, ui)?,
-        _ => sample(Lines::new(order as usize, machine.simd), args, machine, &signals, ui)?,
+    match args.order {
+        6 => estimate(Knuth::new(machine.simd), args, machine.threads, ui),
+        order => estimate(Lines::new(order as usize, machine.simd), args, machine.threads, ui),
+    }
+}
+
+fn estimate(estimator: impl Estimator, args: &Args, threads: usize, ui: Ui) -> Result<Exit> {
+    let main_loop = MainLoop::new(ui, args.time())?;
+    let seed = args.seed.unwrap_or_else(values::random_seed);
+    let estimator = Arc::new(estimator);
+    let mut sampling = Sampling {
+        args,
+        arrivals: start_sampling(&estimator, seed, args.samples.unwrap_or(u64::MAX), threads)?,
+        estimator,
+        early: BTreeMap::new(),
+        moments: Default::default(),
+        samples: 0,
+        spent: Duration::ZERO,
     };
-    print(order, &outcome, ui)?;
-    Ok(outcome.exit)
+    let exit = main_loop.run(&mut sampling)?;
+    let outcome = Outcome {
+        estimate: sampling.estimator.result(&sampling.moments),
+        samples: sampling.samples,
+        seed,
+        seconds: sampling.spent.as_secs_f64(),
+    };
+    print(args.order as u32, &outcome, ui)?;
+    Ok(if exit == Exit::TimeLimit { Exit::Done } else { exit })
 }
 
 /// Samples are added in their own order, so whatever is printed can be had again with --samples.
-fn sample<E: Estimator>(
-    estimator: E,
-    args: &Args,
-    machine: Machine,
-    signals: &Signals,
-    ui: Ui,
-) -> Result<Outcome> {
-    let mut stopwatch = Stopwatch::start();
-    let mut progress = Progress::new(ui);
-    let seed = args.seed.unwrap_or_else(values::random_seed);
-    let wanted = args.samples.unwrap_or(u64::MAX);
-    let time = args.time_limit.unwrap_or(DEFAULT_TIME);
-    let estimator = Arc::new(estimator);
-    let arrivals = start_sampling(&estimator, seed, wanted, machine)?;
+struct Sampling<'a, E: Estimator> {
+    args: &'a Args,
+    estimator: Arc<E>,
+    arrivals: mpsc::Receiver<(u64, E::Sample)>,
+    /// Those that came before their turn, by number.
+    early: BTreeMap<u64, E::Sample>,
+    moments: E::Moments,
+    samples: u64,
+    spent: Duration,
+}
 
-    let mut moments = E::Moments::default();
-    let mut samples = 0;
-    let mut early = BTreeMap::new();
-    let exit = loop {
-        early.extend(arrivals.recv_timeout(Duration::from_millis(20)));
-        while let Some(sample) = early.remove(&samples) {
-            E::add(&mut moments, sample);
-            samples += 1;
+impl<E: Estimator> Task for Sampling<'_, E> {
+    fn take_results(&mut self, _: Duration, _: &mut Progress) -> Result<()> {
+        self.early.extend(self.arrivals.recv_timeout(POLL));
+        while let Some(sample) = self.early.remove(&self.samples) {
+            E::add(&mut self.moments, sample);
+            self.samples += 1;
         }
-        let elapsed = stopwatch.look();
-        let timed_out = args.samples.is_none() && elapsed >= time && samples >= LEAST_TIMED_SAMPLES;
-        if let Some(stop) = signals.received() {
-            break Exit::Signal(stop);
-        } else if timed_out || samples == wanted {
-            break Exit::Done;
-        }
-        progress.update(|| {
-            let by_time = (elapsed.as_secs_f64() / time.as_secs_f64()).min(1.0);
-            let fraction = args.samples.map_or(by_time, |wanted| samples as f64 / wanted as f64);
-            (
-                fraction,
-                format!("{} from {} samples", range(estimator.result(&moments)), human::grouped(samples)),
-            )
-        });
-    };
-    Ok(Outcome {
-        estimate: estimator.result(&moments),
-        samples,
-        seed,
-        seconds: stopwatch.look().as_secs_f64(),
-        exit,
-    })
+        Ok(())
+    }
+
+    fn is_done(&self) -> bool {
+        self.args.samples == Some(self.samples)
+    }
+
+    fn progress(&self, spent: Duration) -> (f64, String) {
+        let by_time = self.args.time().map_or(0.0, |time| spent.div_duration_f64(time).min(1.0));
+        let fraction = self.args.samples.map_or(by_time, |wanted| self.samples as f64 / wanted as f64);
+        let range = range(self.estimator.result(&self.moments));
+        (fraction, format!("{range} from {} samples", human::grouped(self.samples)))
+    }
+
+    fn may_stop(&self) -> bool {
+        self.samples >= LEAST_TIMED_SAMPLES
+    }
+
+    fn end(&mut self, spent: Duration, _: Exit) -> Result<()> {
+        self.spent = spent;
+        Ok(())
+    }
 }
 
 /// Each sample's number and value. The threads end when nobody receives.
@@ -111,11 +131,11 @@ fn start_sampling<E: Estimator>(
     estimator: &Arc<E>,
     seed: u64,
     wanted: u64,
-    machine: Machine,
+    threads: usize,
 ) -> Result<mpsc::Receiver<(u64, E::Sample)>> {
     let (sender, receiver) = mpsc::sync_channel(1 << 12);
     let next = Arc::new(AtomicU64::new(0));
-    start_up_to(machine.threads, || {
+    start_up_to(threads, || {
         let estimator = estimator.clone();
         let sender = sender.clone();
         let next = next.clone();
@@ -172,7 +192,7 @@ fn published_line(order: u32, ours: Option<Estimate>) -> (&'static str, String) 
     (label, format!("{text}\n{:.2}σ {side} the estimate, {verdict} {which}", sigmas.abs()))
 }
 
-fn print(order: u32, &Outcome { estimate, samples, seed, seconds, .. }: &Outcome, ui: Ui) -> Result<()> {
+fn print(order: u32, &Outcome { estimate, samples, seed, seconds }: &Outcome, ui: Ui) -> Result<()> {
     if ui.json {
         return ui.print(json!({
             "estimate": estimate.map(|estimate| estimate.mean),

@@ -3,8 +3,7 @@
 use crate::cli::exit::Exit;
 use crate::cli::options::values;
 use crate::cli::terminal::{Ui, human};
-use crate::run::tables::per_class::push_set;
-use crate::sets::{Classes, Order, Set};
+use crate::sets::{Classes, Order, Set, push_set};
 use anyhow::Result;
 use serde_json::json;
 use std::io::Write;

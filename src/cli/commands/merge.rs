@@ -5,8 +5,9 @@ use crate::cli::options::values;
 use crate::cli::report;
 use crate::cli::running::Saver;
 use crate::cli::terminal::{Signals, Ui};
-use crate::run::merge::{Merged, merge};
-use crate::run::{Machine, State, Yield};
+use crate::machine::Machine;
+use crate::run::results::merge::{Merged, merge};
+use crate::run::state::State;
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -32,11 +33,11 @@ pub struct Args {
 
 impl Args {
     fn check_options_fit(&self, state: &State) -> Result<()> {
-        match state.engine.rules().yields() {
-            Yield::Classes(_) if self.per_batch.is_some() => {
+        match state {
+            State::Count(_) if self.per_batch.is_some() => {
                 Err(usage("--per-batch is for states of `total`, and these are of `count`; use --per-class"))
             }
-            Yield::Total if self.jobs.is_some() || self.per_class.is_some() => {
+            State::Total(_) if self.jobs.is_some() || self.per_class.is_some() => {
                 Err(usage("--jobs and --per-class are for states of `count`; `total` knows no classes"))
             }
             _ => Ok(()),
@@ -51,18 +52,21 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     let table = per_class.or(per_batch);
     let mut merged = merge(&args.files, machine.simd)?;
     args.check_options_fit(&merged.state)?;
-    merged.state.selection.jobs = args.jobs.or(merged.state.selection.jobs);
+    if let State::Count(count) = &mut merged.state {
+        count.selection.jobs = args.jobs.or(count.selection.jobs);
+    }
     let state = &merged.state;
-    if !state.is_complete() || !merged.missing.is_empty() {
+    if state.steps().left() > 0 || !merged.missing.is_empty() {
         // The passes that are complete are worth seeing before the others are.
-        let has_passes = matches!(state.engine.rules().yields(), Yield::Total);
-        if (ui.json || has_passes) && !state.is_complete() {
+        let has_passes = matches!(state, State::Total(_));
+        if (ui.json || has_passes) && state.steps().left() > 0 {
             report::print(state, table.as_ref(), None, machine, ui)?;
         }
         anyhow::bail!(what_is_left(&merged));
     }
-    let some_jobs = state.selection.jobs.filter(|_| !state.selection.is_all());
-    if let Some(absent) = some_jobs.and_then(|jobs| Some(state.selection.whole_jobs(jobs)?.complement(jobs)))
+    if let State::Count(count) = state
+        && let Some(jobs) = count.selection.jobs.filter(|_| !count.selection.is_all())
+        && let Some(absent) = count.selection.whole_jobs(jobs).map(|present| present.complement(jobs))
     {
         ui.note(format!("The total also needs these jobs: {absent}"));
     }
@@ -90,8 +94,8 @@ fn what_is_left(Merged { state, missing, unfinished, shards }: &Merged) -> Strin
     if *shards == 1 {
         return format!(
             "{message}: it is unfinished, with {} of {} steps done",
-            state.steps_done(),
-            state.steps()
+            state.steps().done,
+            state.steps().asked
         );
     }
     for (label, list) in [("missing", missing), ("unfinished", unfinished)] {

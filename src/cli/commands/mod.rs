@@ -16,7 +16,7 @@ mod verify;
 use crate::cli::exit::Exit;
 use crate::cli::options::Common;
 use crate::cli::terminal::Ui;
-use crate::run::Machine;
+use crate::machine::Machine;
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 

@@ -2,12 +2,14 @@
 
 use crate::cli::exit::{Exit, usage};
 use crate::cli::options::values;
-use crate::cli::terminal::{Progress, Signals, Stopwatch, Ui, human};
-use crate::run::{Machine, Ranges};
+use crate::cli::running::{MainLoop, POLL, Task};
+use crate::cli::terminal::{Progress, Ui, human};
+use crate::machine::Machine;
+use crate::run::selected::Ranges;
 use crate::search::{Event, MOST_THREADS, search_class};
 use crate::sets::{Classes, Order};
 use crate::square::Square;
-use crate::threads::Recruits;
+use crate::threads::SpareThreads;
 use anyhow::{Result, bail, ensure};
 use hashbrown::HashSet;
 use rand::{Rng, SeedableRng};
@@ -15,7 +17,7 @@ use rand_chacha::ChaCha8Rng;
 use serde_json::json;
 use std::ops::ControlFlow::{Break, Continue};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -41,67 +43,85 @@ struct News {
 }
 
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
-    let start = Instant::now();
-    let signals = Signals::catch()?;
+    let main_loop = MainLoop::new(ui, args.time_limit)?;
     let classes = Classes::of(Order::SIX).count();
     let named = args.id.as_ref().map(|list| Ranges::parse(list, "id", classes)).transpose().map_err(usage)?;
     let seed = args.seed.unwrap_or_else(values::random_seed);
-    let mut progress = Progress::new(ui);
-    let news = start_searching(named.clone(), seed, machine)?;
+    let mut searching = Searching {
+        args,
+        ui,
+        news: start_searching(named.clone(), seed, machine)?,
+        named,
+        seed,
+        printed: HashSet::new(),
+        doing: "listing the halves of the first class".to_string(),
+    };
+    let exit = main_loop.run(&mut searching)?;
+    if exit != Exit::Done {
+        let why = if exit == Exit::TimeLimit { "at the time limit" } else { "by a signal" };
+        ui.note(format!("Stopped {why}, with {} of {}.", searching.found(), args.squares));
+    }
+    Ok(exit)
+}
 
-    let mut stopwatch = Stopwatch::start();
-    // A square and its transpose lie in different classes, and have one normalized form.
-    let mut printed = HashSet::new();
-    let mut doing = "listing the halves of the first class".to_string();
-    let exit = loop {
-        match news.recv_timeout(Duration::from_millis(20)) {
+struct Searching<'a> {
+    args: &'a Args,
+    ui: Ui,
+    news: Receiver<News>,
+    named: Option<Ranges>,
+    seed: u64,
+    /// A square and its transpose lie in different classes, and have one normalized form.
+    printed: HashSet<Square>,
+    doing: String,
+}
+
+impl Searching<'_> {
+    fn found(&self) -> String {
+        human::counted(self.printed.len() as u64, "swap-free square", "swap-free squares")
+    }
+}
+
+impl Task for Searching<'_> {
+    fn take_results(&mut self, spent: Duration, progress: &mut Progress) -> Result<()> {
+        match self.news.recv_timeout(POLL) {
             Ok(News { id, event: Event::Found(square) }) => {
                 let square = square.normalized();
                 ensure!(square.is_semi_magic() && square.is_swap_free(), "a square failed its last check");
-                if printed.insert(square.clone()) {
-                    let found = Found { id: class_to_show(&square, id, named.as_ref()), square, seed };
-                    progress.aside(|| found.print(printed.len(), stopwatch.look(), ui))?;
+                if self.printed.insert(square.clone()) {
+                    let id = class_to_show(&square, id, self.named.as_ref());
+                    let found = Found { id, square, seed: self.seed };
+                    progress.aside(|| found.print(self.printed.len(), spent, self.ui))?;
                 }
             }
             Ok(News { id, event: Event::Progress(part) }) => {
-                doing = format!("{:.0}% of class {id}", 100.0 * part)
+                self.doing = format!("{:.0}% of class {id}", 100.0 * part);
             }
             Err(RecvTimeoutError::Timeout) => {}
-            Err(RecvTimeoutError::Disconnected) => break Exit::Failed,
+            Err(RecvTimeoutError::Disconnected) => {
+                bail!("the classes that were named hold {}, not {}", self.found(), self.args.squares)
+            }
         }
-        let spent = stopwatch.look();
-        // Without a reader, only the exit code is left to find, and it can be other than 0 only by a limit.
-        let is_sure_to_succeed = named.is_none() && args.time_limit.is_none();
-        if printed.len() as u64 == args.squares || ui.reader_has_gone() && is_sure_to_succeed {
-            return Ok(Exit::Done);
-        } else if let Some(stop) = signals.received() {
-            break Exit::Signal(stop);
-        } else if args.time_limit.is_some_and(|limit| start.elapsed() >= limit) {
-            break Exit::TimeLimit;
-        }
-        progress.update(|| {
-            let time = human::duration(spent.as_secs_f64());
-            (
-                printed.len() as f64 / args.squares as f64,
-                format!("{} found in {time}; {doing}", printed.len()),
-            )
-        });
-    };
-    drop(progress);
-    let found = human::counted(printed.len() as u64, "swap-free square", "swap-free squares");
-    match exit {
-        Exit::Failed => bail!("the classes that were named hold {found}, not {}", args.squares),
-        Exit::TimeLimit => ui.note(format!("Stopped at the time limit, with {found} of {}.", args.squares)),
-        _ => ui.note(format!("Stopped by a signal, with {found} of {}.", args.squares)),
+        Ok(())
     }
-    Ok(exit)
+
+    fn is_done(&self) -> bool {
+        // Without a reader, only the exit code is left to find, and it can be other than 0 only by a limit.
+        let is_sure_to_succeed = self.named.is_none() && self.args.time_limit.is_none();
+        self.printed.len() as u64 == self.args.squares || self.ui.reader_has_gone() && is_sure_to_succeed
+    }
+
+    fn progress(&self, spent: Duration) -> (f64, String) {
+        let found = self.printed.len();
+        let time = human::duration(spent.as_secs_f64());
+        (found as f64 / self.args.squares as f64, format!("{found} found in {time}; {}", self.doing))
+    }
 }
 
 /// The search ends when nobody receives, and the channel closes when the classes run out.
 fn start_searching(named: Option<Ranges>, seed: u64, machine: Machine) -> Result<Receiver<News>> {
     let (sender, receiver) = channel();
-    let mut recruits = Recruits::up_to(machine.threads.min(MOST_THREADS))?;
-    let pool = recruits.pool(recruits.len())?;
+    let mut spares = SpareThreads::up_to(machine.threads.min(MOST_THREADS))?;
+    let pool = spares.pool(spares.len())?;
     pool.spawn(move || {
         let classes = Classes::of(Order::SIX);
         let search = |id: u32| {

@@ -3,7 +3,9 @@
 use crate::cli::exit::Exit;
 use crate::cli::report;
 use crate::cli::terminal::Ui;
-use crate::run::{Machine, read_state, states_in};
+use crate::machine::Machine;
+use crate::run::disk::states_in;
+use crate::run::format::read_state;
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 

@@ -3,11 +3,13 @@
 use crate::cli::exit::Exit;
 use crate::cli::options::{LongRun, values};
 use crate::cli::report;
-use crate::cli::running::Sitting;
+use crate::cli::running::{self, MainLoop};
 use crate::cli::terminal::Ui;
+use crate::machine::Machine;
 use crate::modular::MOST_PRIMES;
 use crate::modular::reconstruct::least_primes;
-use crate::run::{Machine, Shard, State};
+use crate::run::selected::Shard;
+use crate::run::state::{State, TotalState};
 use crate::sets::Order;
 use anyhow::Result;
 use std::path::PathBuf;
@@ -29,11 +31,11 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
-    let sitting = Sitting::begin(&args.run, machine, ui)?;
+    let main_loop = MainLoop::new(ui, args.run.time_limit)?;
     let usual = || format!("semimagic-order{}-total{}.state", args.order, args.run.shard_slug()).into();
     let path = args.run.state.clone().unwrap_or_else(usual);
     let per_batch = report::destination("per-batch", args.per_batch.as_deref(), Some(&path))?;
     let passes = args.primes.map_or_else(|| least_primes(args.order), |primes| primes as u32);
-    let fresh = State::of_total(args.order, passes, args.run.shard.unwrap_or(Shard::WHOLE));
-    sitting.run(fresh, path, per_batch.as_ref())
+    let fresh = State::Total(TotalState::new(args.order, passes, args.run.shard.unwrap_or(Shard::WHOLE)));
+    running::run(&main_loop, &args.run, fresh, path, per_batch.as_ref(), machine, ui)
 }

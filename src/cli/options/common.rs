@@ -2,7 +2,7 @@
 
 use super::values::within;
 use crate::cli::exit::usage;
-use crate::run::Machine;
+use crate::machine::{Machine, cores};
 use crate::simd::Simd;
 use anyhow::Result;
 use clap::builder::PossibleValuesParser;
@@ -30,7 +30,7 @@ pub struct Common {
 
 impl Common {
     pub fn machine(&self) -> Result<Machine> {
-        let threads = self.threads.map_or_else(Machine::cores, |threads| threads as usize);
+        let threads = self.threads.map_or_else(cores, |threads| threads as usize);
         Ok(Machine { threads, simd: self.simd()? })
     }
 

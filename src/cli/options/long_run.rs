@@ -1,7 +1,7 @@
 //! The options of a run that can be stopped, resumed and shared out.
 
 use super::values;
-use crate::run::Shard;
+use crate::run::selected::Shard;
 use std::path::PathBuf;
 use std::time::Duration;
 

@@ -1,7 +1,8 @@
 //! Parsers for the values of options.
 
 use crate::number::whole_number;
-use crate::run::{Engine, MOST_JOBS};
+use crate::run::selected::MOST_JOBS;
+use crate::run::state::Engine;
 use crate::sets::Order;
 use clap::ValueEnum;
 use std::ops::RangeInclusive;

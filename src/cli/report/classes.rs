@@ -2,28 +2,30 @@
 
 use super::{Findings, decimal};
 use crate::cli::terminal::{Ui, human};
-use crate::run::tables::Destination;
-use crate::run::{ClassRules, Counts, JobTotal, Machine, State};
+use crate::fourier::Fixed;
+use crate::run::results::counts::{Counts, JobTotal};
+use crate::run::results::tables::Destination;
+use crate::run::state::{CountState, Engine};
+use crate::simd::Simd;
 use anyhow::Result;
 use serde_json::{Value, json};
 
 pub(super) fn findings(
-    state: &State,
-    rules: &dyn ClassRules,
+    state: &CountState,
     per_class: Option<&Destination>,
-    machine: Machine,
+    simd: Simd,
     ui: Ui,
 ) -> Result<Findings> {
     let mut findings = Findings::default();
-    let partial_sum = state.sums.iter().map(|&sum| i128::from(sum)).sum::<i128>() as f64 * rules.unit();
+    let unit = if state.engine == Engine::Hash { 1.0 } else { Fixed::STEP };
+    let partial_sum = state.sums.iter().map(|&sum| i128::from(sum)).sum::<i128>() as f64 * unit;
     findings.field("partial_sum", partial_sum);
     findings.line("classes", human::grouped(state.selection.len()));
     if !state.is_complete() {
-        findings.add_progress(state, machine);
         findings.line("partial sum", format!("{partial_sum:.10e} (not a count)"));
         return Ok(findings);
     }
-    let counts = exact_counts(state, machine, ui)?;
+    let counts = exact_counts(state, simd, ui)?;
     if let Some(jobs) = state.selection.jobs {
         add_jobs(&mut findings, &counts.by_job(jobs));
     }
@@ -32,7 +34,7 @@ pub(super) fn findings(
     findings.field("count", decimal(Some(count)));
     findings.field("published", decimal(published));
     if state.selection.is_all() {
-        findings.add_total(state, count, published);
+        findings.add_total(state.selection.order, count, published);
     } else {
         findings.line("canonical squares", human::compared(count, published));
     }
@@ -55,8 +57,8 @@ fn add_jobs(findings: &mut Findings, jobs: &[JobTotal]) {
     }
 }
 
-pub fn exact_counts(state: &State, machine: Machine, ui: Ui) -> Result<Counts<'_>> {
-    let counts = Counts::of(state, machine.simd)?;
+pub fn exact_counts(state: &CountState, simd: Simd, ui: Ui) -> Result<Counts<'_>> {
+    let counts = Counts::of(state, simd)?;
     for id in &counts.recounted {
         ui.warn(format!(
             "the sum of class {id} was not close to an integer, so the hash engine recounted it"

@@ -8,11 +8,67 @@ pub use passes::PassAnnouncer;
 
 use crate::cli::exit::{Exit, usage};
 use crate::cli::terminal::{Ui, human};
-use crate::run::tables::{self, Destination, Table};
-use crate::run::{Machine, Shard, State, Store, Yield};
+use crate::machine::Machine;
+use crate::run::disk::Store;
+use crate::run::results::tables::{self, Destination, Table};
+use crate::run::selected::Shard;
+use crate::run::state::{State, Steps};
+use crate::sets::{Classes, Order};
 use anyhow::Result;
 use serde_json::{Value, json};
 use std::path::Path;
+
+/// What can be said of any run.
+pub struct Summary {
+    pub order: Order,
+    pub engine: &'static str,
+    pub classes: u32,
+    pub shard: Shard,
+    pub steps: Steps,
+    pub total_steps: u32,
+    /// Of any pass.
+    steps_held: u32,
+    seconds: f64,
+    core_seconds: f64,
+}
+
+impl Summary {
+    pub fn of(state: &State) -> Summary {
+        match state {
+            State::Count(count) => Summary {
+                order: count.selection.order,
+                engine: count.engine_name(),
+                classes: count.selection.len(),
+                shard: count.shard,
+                steps: count.steps(),
+                total_steps: count.total_steps(),
+                steps_held: count.done.len(),
+                seconds: count.seconds,
+                core_seconds: count.core_seconds,
+            },
+            State::Total(total) => Summary {
+                order: total.order,
+                engine: "modular",
+                classes: Classes::of(total.order).count(),
+                shard: total.shard,
+                steps: total.steps(),
+                total_steps: total.total_steps(),
+                steps_held: total.shares.len() as u32,
+                seconds: total.seconds,
+                core_seconds: total.core_seconds,
+            },
+        }
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.steps.done == self.total_steps
+    }
+
+    /// The processor time that this many steps take, going by those done.
+    fn projected_core_seconds(&self, steps: u32) -> Option<f64> {
+        (self.steps_held > 0).then(|| self.core_seconds / f64::from(self.steps_held) * f64::from(steps))
+    }
+}
 
 /// What a run has found, beyond how far it has got.
 #[derive(Default)]
@@ -35,8 +91,7 @@ impl Findings {
     }
 
     /// The count of a whole order.
-    fn add_total(&mut self, state: &State, count: u128, published: Option<u128>) {
-        let order = state.selection.order;
+    fn add_total(&mut self, order: Order, count: u128, published: Option<u128>) {
         let squares = order.squares(count);
         self.line("canonical squares |C|", human::compared(count, published));
         self.line(
@@ -60,18 +115,16 @@ impl Findings {
     }
 
     /// For a run that is not complete.
-    fn add_progress(&mut self, state: &State, machine: Machine) {
-        let done = state.steps_done();
-        let steps = state.steps();
-        let standing = if state.is_finished() {
+    fn add_progress(&mut self, summary: &Summary, cores: usize) {
+        let Steps { asked: steps, done } = summary.steps;
+        let standing = if done == steps {
             "this shard is finished, and `semimagic merge` adds it to the others".to_string()
         } else {
             format!("{:.1}%", (1000.0 * f64::from(done) / f64::from(steps)).floor() / 10.0)
         };
         self.line("steps done", format!("{} of {}; {standing}", human::grouped(done), human::grouped(steps)));
-        if !state.is_finished() {
-            let cores = machine.busy_cores();
-            let left = state.projected_core_seconds(steps - done).map(|core_seconds| {
+        if done < steps {
+            let left = summary.projected_core_seconds(steps - done).map(|core_seconds| {
                 let time = human::duration(core_seconds / cores as f64);
                 let on = human::counted(cores as u64, "core", "cores");
                 format!("about {time} on {on} ({}, projected)", human::core_time(core_seconds))
@@ -102,12 +155,18 @@ pub fn print(
     machine: Machine,
     ui: Ui,
 ) -> Result<Exit> {
-    let findings = match state.engine.rules().yields() {
-        Yield::Classes(rules) => classes::findings(state, rules, table, machine, ui)?,
-        Yield::Total => passes::findings(state, table, machine, ui)?,
+    let summary = Summary::of(state);
+    let mut findings = match state {
+        State::Count(count) => classes::findings(count, table, machine.simd, ui)?,
+        State::Total(total) => passes::findings(total, table, machine.simd, ui)?,
     };
+    if !summary.is_complete() {
+        findings.add_progress(&summary, machine.busy_cores());
+    }
+    let spent = format!("{} ({})", human::duration(summary.seconds), human::core_time(summary.core_seconds));
+    findings.line("time spent", spent);
     let printed = if ui.json {
-        ui.print(as_json(state, &findings, file))
+        ui.print(as_json(&summary, &findings, file))
     } else {
         print_text(state, &findings, file, ui)
     };
@@ -120,17 +179,17 @@ pub fn decimal(number: Option<u128>) -> Value {
     number.map(|number| number.to_string()).into()
 }
 
-fn as_json(state: &State, findings: &Findings, file: Option<&Path>) -> Value {
-    let core_seconds = state.projected_core_seconds(state.total_steps());
+fn as_json(summary: &Summary, findings: &Findings, file: Option<&Path>) -> Value {
+    let core_seconds = summary.projected_core_seconds(summary.total_steps);
     let mut report = json!({
-        "order": state.selection.order.n(),
-        "engine": state.engine_name(),
-        "classes": state.selection.len(),
-        "steps": state.steps(),
-        "steps_done": state.steps_done(),
-        "total_steps": state.total_steps(),
-        "shard": (state.shard != Shard::WHOLE).then(|| state.shard.to_string()),
-        "complete": state.is_complete(),
+        "order": summary.order.n(),
+        "engine": summary.engine,
+        "classes": summary.classes,
+        "steps": summary.steps.asked,
+        "steps_done": summary.steps.done,
+        "total_steps": summary.total_steps,
+        "shard": (summary.shard != Shard::WHOLE).then(|| summary.shard.to_string()),
+        "complete": summary.is_complete(),
         "count": null,
         "published": null,
         "squares": null,
@@ -139,7 +198,7 @@ fn as_json(state: &State, findings: &Findings, file: Option<&Path>) -> Value {
         "max_round_off": null,
         "digest": null,
         "version": env!("CARGO_PKG_VERSION"),
-        "seconds": state.seconds,
+        "seconds": summary.seconds,
         "projected_core_hours": core_seconds.map(|seconds| seconds / 3600.0),
         "file": file.map(Path::to_string_lossy),
     });
@@ -152,9 +211,7 @@ fn as_json(state: &State, findings: &Findings, file: Option<&Path>) -> Value {
 fn print_text(state: &State, findings: &Findings, file: Option<&Path>, ui: Ui) -> Result<()> {
     let heading = file.map_or_else(|| "Count of".to_string(), |file| format!("{}:", file.display()));
     ui.print(format_args!("{heading} {}", state.describe()))?;
-    let mut lines: Vec<(&str, String)> =
+    let lines: Vec<(&str, String)> =
         findings.lines.iter().map(|(label, text)| (&**label, text.clone())).collect();
-    let spent = format!("{} ({})", human::duration(state.seconds), human::core_time(state.core_seconds));
-    lines.push(("time spent", spent));
     ui.print_fields(&lines)
 }

@@ -5,21 +5,22 @@ use crate::cli::terminal::{Ui, human};
 use crate::modular::Prime;
 use crate::modular::reconstruct::{Total, least_primes, primes_for_a_proof};
 use crate::published;
-use crate::run::passes::{self, ESTIMATE_SAMPLES, ESTIMATE_SEED, Pass};
-use crate::run::tables::Destination;
-use crate::run::tables::per_batch::PerBatch;
-use crate::run::{Machine, State, Yield};
+use crate::run::results::passes::{self, ESTIMATE_SAMPLES, ESTIMATE_SEED, Pass};
+use crate::run::results::tables::Destination;
+use crate::run::results::tables::per_batch::PerBatch;
+use crate::run::state::{State, TotalState};
+use crate::simd::Simd;
 use anyhow::Result;
 use serde_json::{Value, json};
 
 pub(super) fn findings(
-    state: &State,
+    state: &TotalState,
     per_batch: Option<&Destination>,
-    machine: Machine,
+    simd: Simd,
     ui: Ui,
 ) -> Result<Findings> {
     state.check_sums()?;
-    let order = state.selection.order;
+    let order = state.order;
     let passes = Pass::all(state);
     let mut findings = Findings::default();
     findings.field("proved", Value::Null);
@@ -31,9 +32,9 @@ pub(super) fn findings(
         }
     }
     let before_estimate = || ui.note(format!("Taking {ESTIMATE_SAMPLES} samples of Knuth's estimate."));
-    match passes::total(order, &passes, machine.simd, before_estimate) {
+    match passes::total(order, &passes, simd, before_estimate) {
         Ok(Some(total)) => add_total(&mut findings, state, total),
-        Ok(None) if state.is_complete() => {
+        Ok(None) if passes.iter().all(Pass::is_complete) => {
             findings.line(
                 "the count",
                 format!("needs --primes {}, which goes on from here", least_primes(order)),
@@ -42,22 +43,21 @@ pub(super) fn findings(
         Ok(None) => {}
         Err(error) => findings.errors.push(format!("{error:#}")),
     }
-    if state.is_complete() {
+    if passes.iter().all(Pass::is_complete) {
         findings.write_and_digest(&PerBatch(state), per_batch)?;
     } else {
         findings.write(&PerBatch(state), per_batch);
-        findings.add_progress(state, machine);
     }
     Ok(findings)
 }
 
-fn add_total(findings: &mut Findings, state: &State, Total { count, proved }: Total) {
-    let order = state.selection.order;
+fn add_total(findings: &mut Findings, state: &TotalState, Total { count, proved }: Total) {
+    let order = state.order;
     let published = Some(published::total(order));
     findings.field("count", decimal(Some(count)));
     findings.field("published", decimal(published));
     findings.field("proved", proved);
-    findings.add_total(state, count, published);
+    findings.add_total(order, count, published);
     if published != Some(count) {
         findings.errors.push(format!("mismatch: the total is {}", human::compared(count, published)));
     }
@@ -125,8 +125,8 @@ impl PassAnnouncer {
 }
 
 fn complete_passes(state: &State) -> Vec<(u32, Pass)> {
-    match state.engine.rules().yields() {
-        Yield::Classes(_) => Vec::new(),
-        Yield::Total => (1..).zip(Pass::all(state)).filter(|(_, pass)| pass.is_complete()).collect(),
+    match state {
+        State::Count(_) => Vec::new(),
+        State::Total(total) => (1..).zip(Pass::all(total)).filter(|(_, pass)| pass.is_complete()).collect(),
     }
 }

@@ -2,7 +2,8 @@
 
 use super::Saver;
 use crate::cli::exit::Exit;
-use crate::run::State;
+use crate::cli::terminal::WorkToSave;
+use crate::run::state::State;
 use anyhow::{Result, anyhow};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
@@ -10,6 +11,9 @@ use std::thread::JoinHandle;
 pub struct Checkpoints {
     saver: Arc<Mutex<Saver>>,
     under_way: Option<JoinHandle<Result<()>>>,
+    /// The steps that this run had computed at the last save.
+    saved_steps: u32,
+    _work_to_save: WorkToSave,
 }
 
 fn lock(saver: &Mutex<Saver>) -> MutexGuard<'_, Saver> {
@@ -18,18 +22,24 @@ fn lock(saver: &Mutex<Saver>) -> MutexGuard<'_, Saver> {
 
 impl Checkpoints {
     pub fn new(saver: Saver) -> Checkpoints {
-        Checkpoints { saver: Arc::new(Mutex::new(saver)), under_way: None }
+        Checkpoints {
+            saver: Arc::new(Mutex::new(saver)),
+            under_way: None,
+            saved_steps: 0,
+            _work_to_save: WorkToSave::new(),
+        }
     }
 
     /// Starts a save if one is due and the last has ended. An error if the run should not go on.
-    pub fn tend(&mut self, steps_done: u32, copy_state: impl FnOnce() -> State) -> Result<()> {
+    pub fn tend(&mut self, steps: u32, copy_state: impl FnOnce() -> State) -> Result<()> {
         if self.under_way.as_ref().is_some_and(|save| !save.is_finished()) {
             return Ok(());
         }
         self.wait()?;
-        if !lock(&self.saver).is_due(steps_done) {
+        if !lock(&self.saver).is_due(steps > self.saved_steps) {
             return Ok(());
         }
+        self.saved_steps = steps;
         let state = Arc::new(copy_state());
         let saver = self.saver.clone();
         let save = move || lock(&saver).checkpoint(&state);

@@ -2,7 +2,7 @@
 
 use crate::cli::terminal::human;
 use crate::modular::reconstruct::least_primes;
-use crate::run::{State, Yield};
+use crate::run::state::{CountState, State};
 use crate::sets::Order;
 use crate::{fourier, modular};
 
@@ -14,8 +14,8 @@ const MODULAR_TERM_RATIO: f64 = 1.2;
 
 /// For somebody who asks `count` for all classes of order 6, or for some of its jobs.
 pub fn other_way(state: &State, term_seconds: Option<f64>) -> Option<String> {
-    let selection = &state.selection;
-    if selection.order != Order::SIX || matches!(state.engine.rules().yields(), Yield::Total) {
+    let State::Count(CountState { selection, .. }) = state else { return None };
+    if selection.order != Order::SIX {
         return None;
     }
     let basis = if term_seconds.is_some() { "at this pace" } else { "on a typical machine" };

@@ -1,13 +1,14 @@
-//! Seeing a run through: resuming it, watching it, saving it, or only trying it.
+//! Seeing work through: the loop of every long command, and a run of steps in it, saved or only tried.
 
 mod checkpoints;
+mod counting;
 mod dry_run;
 mod hints;
-mod pace;
+mod long_run;
+mod main_loop;
 mod saver;
-mod sitting;
-mod watch;
 
+pub use counting::{Counting, run_unsaved};
+pub use long_run::run;
+pub use main_loop::{MainLoop, POLL, Task};
 pub use saver::Saver;
-pub use sitting::Sitting;
-pub use watch::{Limit, Watch, Watched};

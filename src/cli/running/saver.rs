@@ -1,8 +1,10 @@
 //! When a run saves its state, and what it says about it.
 
 use crate::cli::exit::Exit;
+use crate::cli::report::Summary;
 use crate::cli::terminal::Ui;
-use crate::run::{Shard, State, Store, TakenOver, save_aside};
+use crate::run::disk::{Store, TakenOver, save_aside};
+use crate::run::state::State;
 use anyhow::{Result, anyhow};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -18,12 +20,11 @@ pub struct Saver {
     interval: Duration,
     last_try: Instant,
     failing: bool,
-    saved_steps: u32,
 }
 
 impl Saver {
     pub fn new(ui: Ui, path: PathBuf, interval: Duration) -> Saver {
-        Saver { ui, path, store: None, interval, last_try: Instant::now(), failing: false, saved_steps: 0 }
+        Saver { ui, path, store: None, interval, last_try: Instant::now(), failing: false }
     }
 
     pub fn path(&self) -> &Path {
@@ -38,9 +39,9 @@ impl Saver {
         Ok(opened.saved)
     }
 
-    pub fn is_due(&self, steps_done: u32) -> bool {
+    pub fn is_due(&self, has_new_steps: bool) -> bool {
         let wait = if self.failing { self.interval.min(RETRY) } else { self.interval };
-        steps_done > self.saved_steps && self.last_try.elapsed() >= wait
+        (has_new_steps || self.failing) && self.last_try.elapsed() >= wait
     }
 
     /// An error only if the run should not go on. A save that may work later is a warning.
@@ -61,17 +62,16 @@ impl Saver {
         self.write(state)
     }
 
-    /// After the last step of a sitting.
+    /// After the last step of a run.
     pub fn save_last(&mut self, state: &State, exit: Exit) -> Result<()> {
-        let needs_no_file = exit == Exit::Done || exit == Exit::Failed && state.done.len() == 0;
+        let needs_no_file = exit == Exit::Done || exit == Exit::Failed && state.steps().done == 0;
         if needs_no_file && self.store.is_none() {
             return Ok(());
         }
         state.check_sums()?;
         if let Err(error) = self.write(state) {
             // A whole run still has its result to show. For any other, the state is the result.
-            let has_result = state.is_complete() && state.shard == Shard::WHOLE;
-            return if has_result {
+            return if Summary::of(state).is_complete() {
                 self.ui.warn(format!("{error:#}"));
                 Ok(())
             } else {
@@ -105,7 +105,7 @@ impl Saver {
         let outcome = self.open_and_write(state);
         self.last_try = Instant::now();
         self.failing = outcome.is_err();
-        outcome.inspect(|()| self.saved_steps = state.steps_done())
+        outcome
     }
 
     fn open_and_write(&mut self, state: &State) -> Result<()> {

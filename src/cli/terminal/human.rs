@@ -1,7 +1,6 @@
 //! Numbers, times and sets as people read them.
 
-use crate::run::tables::per_class::push_set;
-use crate::sets::Set;
+use crate::sets::{Set, push_set};
 
 pub fn grouped(number: impl Into<u128>) -> String {
     let digits = number.into().to_string();

@@ -1,14 +1,15 @@
 //! What passes between the program and its user: output, progress and signals.
 
 mod ascii;
-mod courier;
+mod bar;
 pub mod human;
 mod progress;
 mod signals;
 mod stopwatch;
 mod ui;
+mod writer;
 
 pub use progress::Progress;
-pub use signals::Signals;
+pub use signals::{Signals, WorkToSave};
 pub use stopwatch::Stopwatch;
 pub use ui::{Ui, escaped, labelled, warn};

@@ -37,15 +37,17 @@ impl Signals {
     pub fn received(&self) -> Option<Stop> {
         signals::requested()
     }
+}
 
-    /// Keeps the watchdog off until the result is dropped. Nothing may wait for output meanwhile.
-    pub fn work_to_save(&self) -> WorkToSave {
+/// Keeps the watchdog off until it is dropped. Nothing may wait for output meanwhile.
+pub struct WorkToSave(());
+
+impl WorkToSave {
+    pub fn new() -> WorkToSave {
         HAS_WORK_TO_SAVE.store(true, SeqCst);
         WorkToSave(())
     }
 }
-
-pub struct WorkToSave(());
 
 impl Drop for WorkToSave {
     fn drop(&mut self) {

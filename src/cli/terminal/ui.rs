@@ -1,8 +1,8 @@
 //! Results to standard output; notes, warnings and errors to standard error.
 
 use super::ascii::fit_for;
-use super::courier::tell;
 use super::signals::note_printing;
+use super::writer::tell;
 use anyhow::{Context, Result};
 use std::borrow::Cow;
 use std::fmt::Display;

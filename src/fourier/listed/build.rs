@@ -37,7 +37,7 @@ impl Listed {
                 upper: builder.tiles(Half::Upper, classes),
                 lower: builder.tiles(Half::Lower, classes),
             });
-        Listed { order, slabs: slabs.collect(), weights: WeightPlan::new(order, &series) }
+        Listed { slabs: slabs.collect(), weights: WeightPlan::new(order, &series) }
     }
 }
 

@@ -6,11 +6,9 @@
 
 mod build;
 
-use super::complex::{Complex, ComplexArithmetic, Real, roots};
+use super::complex::{Complex, ComplexArithmetic, Real};
 use super::fixed::add_share;
-use super::group;
 use crate::characters::{Orbit, Runs, Sink, Store, WeightPlan, Weights, vectorized};
-use crate::sets::Order;
 use crate::simd::{HugeVec, prefetch};
 use anyhow::Result;
 
@@ -22,7 +20,6 @@ const SLAB: usize = 1 << 17;
 const AHEAD: usize = 16;
 
 pub struct Listed {
-    order: Order,
     weights: WeightPlan,
     slabs: Vec<Slab>,
 }
@@ -43,7 +40,7 @@ struct Tile {
 
 pub struct Buffers<'a> {
     plan: &'a Listed,
-    weights: Weights<'a, Complex>,
+    pub weights: Weights<'a, Complex>,
     /// A tile of rests, then a slab's upper halves.
     entries: HugeVec<Complex>,
     /// A slab's shares, until they are whole and can be rounded.
@@ -76,7 +73,7 @@ impl Listed {
     pub fn buffers(&self) -> Result<Buffers<'_>> {
         let entries = HugeVec::touched(TILE + self.largest_slab())?;
         let shares = vec![0.0; self.largest_slab()];
-        let weights = self.weights.weights(roots(group(self.order).modulus))?;
+        let weights = self.weights.weights()?;
         Ok(Buffers { plan: self, weights, entries, shares })
     }
 }

@@ -1,11 +1,18 @@
 //! From a complete run's sums to exact counts, or to an error.
 
 use super::FIND_THE_FAULT;
+use crate::fourier::{Fixed, group};
+use crate::hash::Counter;
 use crate::published;
-use crate::run::{Selection, State};
-use crate::sets::Order;
+use crate::run::selected::Selection;
+use crate::run::state::{CountState, Engine};
+use crate::sets::{Classes, Order};
 use crate::simd::Simd;
 use anyhow::{Result, ensure};
+
+/// A sum further than this from an integer is not believed.
+const MOST_ROUND_OFF: f64 = 0.05;
+const MOST_RECOUNTS: usize = 100;
 
 /// The exact count of every selected class.
 pub struct Counts<'a> {
@@ -24,16 +31,55 @@ pub struct JobTotal {
 }
 
 impl<'a> Counts<'a> {
-    pub fn of(state: &'a State, simd: Simd) -> Result<Counts<'a>> {
+    pub fn of(state: &'a CountState, simd: Simd) -> Result<Counts<'a>> {
         state.check_sums()?;
         ensure!(state.is_complete(), "only {} of {} steps are done", state.done.len(), state.total_steps());
         let selection = &state.selection;
-        let counts = state.engine.class_rules()?.counts(state, simd)?;
+        let counts = match state.engine {
+            Engine::Hash => {
+                let values = state.sums.iter().map(|&count| count as u64).collect();
+                Counts { selection, values, max_round_off: None, recounted: Vec::new() }
+            }
+            Engine::Fourier => Counts::rounded(state, simd)?,
+        };
         ensure!(
             !(selection.order == Order::SIX && selection.is_all()) || counts.total() % 4 == 0,
             "the sums are damaged: |C| of order 6 must be divisible by 4, and is not. {FIND_THE_FAULT}"
         );
         Ok(counts)
+    }
+
+    /// From the Fourier engine's sums. The hash engine recounts a few that are not close to a count.
+    fn rounded(state: &'a CountState, simd: Simd) -> Result<Counts<'a>> {
+        let selection = &state.selection;
+        let order = selection.order;
+        ensure!(
+            state.orbit_sizes == group(order).size(),
+            "the sums are damaged: the sizes of the orbits added come to {}, not to |G| = {}, \
+             so a batch was lost or doubled. {FIND_THE_FAULT}",
+            state.orbit_sizes,
+            group(order).size()
+        );
+        let sums = || state.sums.iter().map(|&sum| Fixed(sum));
+        let is_doubtful = |sum: Fixed| sum.round_off() > MOST_ROUND_OFF || sum.nearest() < 0;
+        let doubts = sums().filter(|&sum| is_doubtful(sum)).count();
+        ensure!(
+            doubts <= MOST_RECOUNTS.min(state.sums.len() / 1000),
+            "the sums are damaged: {doubts} of {} are further than {MOST_ROUND_OFF} from a count. {FIND_THE_FAULT}",
+            state.sums.len()
+        );
+        let mut values = Vec::with_capacity(state.sums.len());
+        let mut recounted = Vec::new();
+        for (id, sum) in selection.ids.iter().zip(sums()) {
+            if is_doubtful(sum) {
+                values.push(Counter::new(order, simd)?.count(Classes::of(order).set(id))?);
+                recounted.push(id);
+            } else {
+                values.push(sum.nearest() as u64);
+            }
+        }
+        let max_round_off = Some(sums().map(Fixed::round_off).fold(0.0, f64::max));
+        Ok(Counts { selection, values, max_round_off, recounted })
     }
 
     /// Each class's id and count.
@@ -99,29 +145,38 @@ impl<'a> Counts<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fourier::{Fixed, Plan, PlanKind};
-    use crate::run::saved::checksum;
-    use crate::run::{Engine, Machine, Shard, run_to_end};
+    use crate::fourier::{Plan, PlanKind, batches};
+    use crate::run::selected::Shard;
+    use crate::run::state::checksum;
 
-    fn finished(n: u32, classes: u32) -> State {
-        let state =
-            State::new(Selection::of_ids(Order::new(n).unwrap(), 0..classes), Engine::Fourier, Shard::WHOLE);
-        run_to_end(state, Machine { threads: 2, simd: Simd::best() }).unwrap()
+    /// Adds these batches, times `sign`.
+    fn add(state: &mut CountState, batches: &[u32], sign: i64) {
+        let ids = Vec::from_iter(state.selection.ids.iter());
+        let (plan, mut sums) = (Plan::new(state.selection.order, &ids, PlanKind::Listed), vec![0; ids.len()]);
+        let sizes = plan.worker(Simd::best()).unwrap().add_batches(batches, &mut sums) as i64;
+        sums.iter_mut().for_each(|sum| *sum *= sign);
+        state.add_sums(0, &sums, (sign * sizes) as u64);
     }
 
-    fn failure(state: &State) -> String {
+    fn finished(n: u32, classes: u32) -> CountState {
+        let order = Order::new(n).unwrap();
+        let mut state = CountState::new(Selection::of_ids(order, 0..classes), Engine::Fourier, Shard::WHOLE);
+        let all = Vec::from_iter(0..batches(order));
+        state.mark_done(&all).unwrap();
+        add(&mut state, &all, 1);
+        state
+    }
+
+    fn failure(state: &CountState) -> String {
         Counts::of(state, Simd::best()).err().unwrap().to_string()
     }
 
     #[test]
     fn a_lost_or_doubled_batch_fails_the_run() {
         let whole = finished(4, 90);
-        let plan = Plan::new(whole.selection.order, &Vec::from_iter(0..90), PlanKind::Listed);
         for sign in [-1, 1] {
-            let (mut state, mut shares) = (whole.clone(), vec![0; 90]);
-            let sizes = plan.worker(Simd::best()).unwrap().add_batch(17, &mut shares) as i64;
-            shares.iter_mut().for_each(|share| *share *= sign);
-            state.add_shares(&mut shares, (sign * sizes) as u64);
+            let mut state = whole.clone();
+            add(&mut state, &[17], sign);
             assert!(failure(&state).contains("lost or doubled"));
         }
         assert!(whole.clone().mark_done(&[17]).unwrap_err().to_string().contains("twice"));
@@ -155,9 +210,9 @@ mod tests {
 
     #[test]
     fn a_total_of_order_6_must_be_divisible_by_4_and_match_the_paper() {
-        let mut state =
-            State::new(Selection::new(Order::SIX, None, None, None).unwrap(), Engine::Hash, Shard::WHOLE);
-        (0..state.total_steps()).for_each(|step| state.add_step(step, 1).unwrap());
+        let mut state = CountState::new(Selection::all(Order::SIX), Engine::Hash, Shard::WHOLE);
+        state.mark_done(&Vec::from_iter(0..state.total_steps())).unwrap();
+        state.add_sums(0, &vec![1; state.sums.len()], 0);
         assert!(failure(&state).contains("divisible by 4"));
         state.sums.fill(2);
         state.checksum = checksum(0, &state.sums);

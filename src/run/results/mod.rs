@@ -1,14 +1,10 @@
-//! What comes out of states: counts, tables, merges and audits.
+//! What comes out of states: counts, tables and merges.
 
-mod audit;
-mod counts;
+pub mod counts;
 pub mod merge;
 pub mod passes;
 pub mod tables;
 mod union;
-
-pub use audit::Audit;
-pub use counts::{Counts, JobTotal};
 
 pub const FIND_THE_FAULT: &str =
     "`semimagic verify STATE...` recomputes state files and names any that is wrong";

@@ -2,10 +2,10 @@
 
 use super::FIND_THE_FAULT;
 use crate::estimate::{Estimator, Knuth};
+use crate::modular::Prime;
 use crate::modular::reconstruct::{self, Estimate, Residue, Total};
-use crate::modular::{self, Prime};
 use crate::published;
-use crate::run::State;
+use crate::run::state::{Numbering, TotalState};
 use crate::sets::Order;
 use crate::simd::Simd;
 use anyhow::{Result, anyhow};
@@ -14,27 +14,6 @@ use rayon::prelude::*;
 /// Knuth's estimate is the same in every run: `semimagic estimate --samples 256 --seed 6`.
 pub const ESTIMATE_SAMPLES: u64 = 256;
 pub const ESTIMATE_SEED: u64 = 6;
-
-/// Step i·(batches) + b is batch b of pass i.
-pub struct Numbering {
-    primes: Vec<Prime>,
-    batches: u32,
-}
-
-pub struct Step {
-    pub prime: Prime,
-    pub batch: u32,
-}
-
-impl Numbering {
-    pub fn of(order: Order) -> Numbering {
-        Numbering { primes: modular::primes(order), batches: modular::batches(order) }
-    }
-
-    pub fn step(&self, step: u32) -> Step {
-        Step { prime: self.primes[(step / self.batches) as usize], batch: step % self.batches }
-    }
-}
 
 pub struct Pass {
     pub prime: Prime,
@@ -48,20 +27,20 @@ pub struct Pass {
 
 impl Pass {
     /// Those that the run was asked for.
-    pub fn all(state: &State) -> Vec<Pass> {
-        let order = state.selection.order;
+    pub fn all(state: &TotalState) -> Vec<Pass> {
+        let order = state.order;
         let Numbering { primes, batches } = Numbering::of(order);
         let pass = |(number, prime): (u32, Prime)| {
-            let done = (number * batches..(number + 1) * batches).filter(|&step| state.done.contains(step));
+            let done = state.shares.range(number * batches..(number + 1) * batches);
             Pass {
                 prime,
                 batches,
                 batches_done: done.clone().count() as u32,
-                residue: prime.residue(done.map(|step| state.sums[step as usize]).sum::<i64>()),
+                residue: prime.residue(done.map(|(_, &share)| i64::from(share)).sum::<i64>()),
                 published: prime.residue(published::total(order) as i128),
             }
         };
-        (0..state.passes.asked).zip(primes).map(pass).collect()
+        (0..state.passes).zip(primes).map(pass).collect()
     }
 
     pub fn is_complete(&self) -> bool {

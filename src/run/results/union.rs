@@ -1,8 +1,9 @@
 //! Joining finished runs over disjoint selections of classes.
 
-use crate::fourier::Fixed;
-use crate::run::selected::IndexSet;
-use crate::run::{Counts, Engine, Selection, Shard, State};
+use super::counts::Counts;
+use crate::fourier::{Fixed, group};
+use crate::run::selected::{IndexSet, Selection, Shard};
+use crate::run::state::{CountState, Engine};
 use crate::sets::Classes;
 use crate::simd::Simd;
 use anyhow::{Context, Result, ensure};
@@ -21,7 +22,7 @@ pub struct Union {
 
 impl Union {
     /// Empty, and ready for runs like `first`.
-    pub fn new(first: &State) -> Union {
+    pub fn new(first: &CountState) -> Union {
         Union {
             selection: Selection { ids: IndexSet::default(), ..first.selection },
             sums: vec![Fixed(0); Classes::of(first.selection.order).count() as usize],
@@ -32,7 +33,7 @@ impl Union {
         }
     }
 
-    pub fn add(&mut self, state: &State, path: &Path, simd: Simd) -> Result<()> {
+    pub fn add(&mut self, state: &CountState, path: &Path, simd: Simd) -> Result<()> {
         let name = format!("{} ({})", path.display(), state.describe());
         ensure!(
             state.shard == Shard::WHOLE,
@@ -42,14 +43,14 @@ impl Union {
             state.is_complete(),
             "{name} is unfinished: {} of {} steps are done",
             state.done.len(),
-            state.steps()
+            state.total_steps()
         );
         // Each run has to pass by itself: among many classes, its faults would weigh less.
         Counts::of(state, simd).with_context(|| format!("cannot use {name}"))?;
-        let rules = state.engine.class_rules()?;
         for (id, &sum) in state.selection.ids.iter().zip(&state.sums) {
             ensure!(self.selection.ids.insert(id), "{name} overlaps an earlier file: class {id} is repeated");
-            self.sums[id as usize] = rules.fixed_point(sum);
+            self.sums[id as usize] =
+                if state.engine == Engine::Hash { Fixed::from_count(sum) } else { Fixed(sum) };
         }
         self.mixed |= state.mixed || state.engine != self.engine;
         self.selection.jobs = self.selection.jobs.filter(|&jobs| state.selection.jobs == Some(jobs));
@@ -58,11 +59,14 @@ impl Union {
         Ok(())
     }
 
-    pub fn into_state(self) -> Result<State> {
-        let engine = if self.mixed { Engine::OF_MIXED_RUNS } else { self.engine };
-        let sums: Vec<Fixed> = self.selection.ids.iter().map(|id| self.sums[id as usize]).collect();
-        drop(self.sums);
-        let state = engine.class_rules()?.finished(self.selection, &sums);
-        Ok(State { mixed: self.mixed, seconds: self.seconds, core_seconds: self.core_seconds, ..state })
+    pub fn into_state(self) -> CountState {
+        let Union { selection, sums, engine, mixed, seconds, core_seconds } = self;
+        let engine = if mixed { Engine::Fourier } else { engine };
+        let held = |sum: Fixed| if engine == Engine::Hash { sum.nearest() } else { sum.0 };
+        let sums: Vec<i64> = selection.ids.iter().map(|id| held(sums[id as usize])).collect();
+        let orbit_sizes = if engine == Engine::Hash { 0 } else { group(selection.order).size() };
+        let mut state = CountState::new(selection, engine, Shard::WHOLE);
+        state.add_sums(0, &sums, orbit_sizes);
+        CountState { done: IndexSet::below(state.total_steps()), mixed, seconds, core_seconds, ..state }
     }
 }

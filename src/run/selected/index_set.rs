@@ -28,16 +28,6 @@ impl IndexSet {
         self.len
     }
 
-    /// How many of the indexes are below `end`.
-    pub fn len_below(&self, end: u32) -> u32 {
-        if self.last() < Some(end) {
-            return self.len;
-        }
-        let (whole, others) = self.words.split_at(end as usize / 64);
-        let partial = others[0] & ((1 << (end % 64)) - 1);
-        whole.iter().chain([&partial]).map(|word| word.count_ones()).sum()
-    }
-
     pub fn contains(&self, index: u32) -> bool {
         self.words.get(index as usize / 64).is_some_and(|word| word >> (index % 64) & 1 == 1)
     }

@@ -1,7 +1,7 @@
 //! The classes that a run counts.
 
-use crate::run::Ranges;
-use crate::run::selected::IndexSet;
+use super::{IndexSet, Ranges};
+use crate::number::hex;
 use crate::sets::{Classes, Order};
 use anyhow::{Result, ensure};
 use sha2::{Digest, Sha256};
@@ -124,6 +124,6 @@ impl Selection {
 
     fn fingerprint(&self) -> String {
         let bytes: Vec<u8> = self.ids.words().iter().flat_map(|word| word.to_le_bytes()).collect();
-        crate::run::tables::hex(&Sha256::digest(bytes)[..6])
+        hex(&Sha256::digest(bytes)[..6])
     }
 }

@@ -1,18 +1,22 @@
 //! `semimagic verify`
 
 mod checks;
+mod recompute;
 mod self_test;
 
 use crate::cli::exit::Exit;
 use crate::cli::options::values;
 use crate::cli::terminal::{Ui, human};
-use crate::run::tables::per_class;
-use crate::run::{Audit, Machine, audit_counts, read_state};
+use crate::machine::Machine;
+use crate::run::audit::{Audit, Sample};
+use crate::run::format::read_state;
+use crate::run::results::tables::per_class;
 use crate::sets::Order;
 use anyhow::{Context, Result, ensure};
 use checks::Checks;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
+use recompute::Recomputer;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
@@ -38,15 +42,16 @@ pub struct Args {
 
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     let mut checks = Checks::new(ui);
+    let recomputer = Recomputer::new(machine, ui)?;
     let outcome = if args.per_class.is_some() || !args.states.is_empty() {
-        check_files(args, &mut checks, machine, ui)
+        check_files(args, &mut checks, &recomputer, ui)
     } else {
-        self_test::run(&mut checks, machine)
+        self_test::run(&mut checks, &recomputer)
     };
     checks.conclude(outcome).map(|()| Exit::Done)
 }
 
-fn check_files(args: &Args, checks: &mut Checks, machine: Machine, ui: Ui) -> Result<()> {
+fn check_files(args: &Args, checks: &mut Checks, recomputer: &Recomputer, ui: Ui) -> Result<()> {
     let seed = args.seed.unwrap_or_else(values::random_seed);
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let expect_order = |found: Order| {
@@ -57,16 +62,15 @@ fn check_files(args: &Args, checks: &mut Checks, machine: Machine, ui: Ui) -> Re
         let sample = read_sample(path, args.sample.unwrap_or(10) as usize, &mut rng)?;
         checks.run(&path.display().to_string(), || {
             expect_order(sample.order)?;
-            verdict(&audit_counts(sample.order, &sample.picked, sample.rows, machine)?)
+            verdict(Audit::of_counts(sample.order, Sample(sample.picked), sample.rows), recomputer)
         })?;
     }
     for path in &args.states {
         checks.run(&path.display().to_string(), || {
             let state = read_state(path)?;
-            expect_order(state.selection.order)?;
-            let audit =
-                state.engine.rules().audit(&state, args.sample.unwrap_or(3) as usize, &mut rng, machine)?;
-            verdict(&audit)
+            expect_order(state.order())?;
+            let audit = Audit::of_state(&state, args.sample.unwrap_or(3) as usize, &mut rng);
+            verdict(audit, recomputer)
                 .map_err(|error| anyhow::anyhow!("{error}; delete it and its .prev, and run it again"))
         })?;
     }
@@ -81,14 +85,15 @@ fn read_sample(path: &Path, size: usize, rng: &mut ChaCha8Rng) -> Result<per_cla
     read().with_context(|| format!("cannot read {}", path.display()))
 }
 
-fn verdict(audit: &Audit) -> Result<String> {
-    if audit.recomputed == 0 {
+fn verdict(audit: Audit, recomputer: &Recomputer) -> Result<String> {
+    if audit.sample.0.is_empty() {
         return Ok("no steps done, so nothing to recompute".to_string());
     }
-    let recomputed = human::grouped(audit.recomputed as u64);
-    let differing = human::grouped(audit.differences.len() as u64);
-    let examples = audit.differences[..audit.differences.len().min(5)].join("; ");
-    ensure!(audit.differences.is_empty(), "disagrees on {differing} of {recomputed}: {examples}");
-    let population = human::counted(audit.population, audit.of.one, audit.of.many);
+    let differences = audit.sample.differences(&recomputer.run(audit.ledger)?);
+    let recomputed = human::grouped(audit.sample.0.len() as u64);
+    let differing = human::grouped(differences.len() as u64);
+    let examples = differences[..differences.len().min(5)].join("; ");
+    ensure!(differences.is_empty(), "disagrees on {differing} of {recomputed}: {examples}");
+    let population = human::counted(audit.population, audit.of[0], audit.of[1]);
     Ok(format!("{recomputed} of {population} recomputed, and all agree"))
 }

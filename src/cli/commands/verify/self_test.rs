@@ -1,13 +1,17 @@
 //! The checks that `semimagic verify` runs on the machine itself.
 
-use super::Checks;
+use super::{Checks, Recomputer};
 use crate::cli::terminal::human;
-use crate::fourier::{Plan, PlanKind};
+use crate::fourier::{Plan, PlanKind, sums_agree};
 use crate::modular::{self, reconstruct::least_primes};
 use crate::published;
-use crate::run::passes::{self, Pass};
-use crate::run::{Counts, Engine, Machine, Selection, Shard, State, run_to_end, sums_agree};
+use crate::run::ledger::Ledger;
+use crate::run::results::counts::Counts;
+use crate::run::results::passes::{self, Pass};
+use crate::run::selected::{Selection, Shard};
+use crate::run::state::{CountState, Engine, State, TotalState};
 use crate::sets::{Classes, Order};
+use crate::simd::Simd;
 use anyhow::{Context, Result, ensure};
 
 const HASH_CLASSES: [u32; 4] = [0, 9478, 5475946, 9366137];
@@ -16,13 +20,15 @@ const SWEEP_BATCH: u32 = 1000;
 /// Of the first pass of order 6, from a separate, plain C++ program of ours.
 const FIRST_SHARE: u32 = 5269;
 
-pub fn run(checks: &mut Checks, machine: Machine) -> Result<()> {
+pub fn run(checks: &mut Checks, recomputer: &Recomputer) -> Result<()> {
+    let simd = recomputer.machine.simd;
     for order in Order::SMALL {
         for engine in [Engine::Hash, Engine::Fourier] {
             let name = format!("order {order}, {} engine", engine.name());
-            checks.run(&name, || against_published(Selection::all(order), engine, machine))?;
+            checks.run(&name, || against_published(Selection::all(order), engine, recomputer))?;
         }
-        checks.run(&format!("order {order}, modular engine"), || total_against_published(order, machine))?;
+        checks
+            .run(&format!("order {order}, modular engine"), || total_against_published(order, recomputer))?;
     }
     checks.run("ids of the published classes", || {
         for class in published::classes() {
@@ -33,33 +39,40 @@ pub fn run(checks: &mut Checks, machine: Machine) -> Result<()> {
     for (engine, ids) in [(Engine::Hash, &HASH_CLASSES[..]), (Engine::Fourier, &FOURIER_CLASSES)] {
         for &id in ids {
             let name = format!("class {id}, {} engine", engine.name());
-            checks.run(&name, || against_published(Selection::of_ids(Order::SIX, [id]), engine, machine))?;
+            checks
+                .run(&name, || against_published(Selection::of_ids(Order::SIX, [id]), engine, recomputer))?;
         }
     }
-    checks.run("sweep batch against listed plan", || sweep_against_listed(machine))?;
-    checks.run("modular batch of order 6", || modular_batch(machine))
+    checks.run("sweep batch against listed plan", || sweep_against_listed(simd))?;
+    checks.run("modular batch of order 6", || modular_batch(simd))
 }
 
-fn total_against_published(order: Order, machine: Machine) -> Result<String> {
-    let state = run_to_end(State::of_total(order, least_primes(order), Shard::WHOLE), machine)?;
-    let total =
-        passes::total(order, &Pass::all(&state), machine.simd, || ())?.context("there is no count")?;
+fn total_against_published(order: Order, recomputer: &Recomputer) -> Result<String> {
+    let fresh = State::Total(TotalState::new(order, least_primes(order), Shard::WHOLE));
+    let State::Total(state) = recomputer.run(Ledger::new(fresh))? else {
+        unreachable!("it began as a total")
+    };
+    let total = passes::total(order, &Pass::all(&state), recomputer.machine.simd, || ())?
+        .context("there is no count")?;
     let found = human::compared(total.count, Some(published::total(order)));
     ensure!(total.count == published::total(order), found);
     Ok(found)
 }
 
-fn modular_batch(machine: Machine) -> Result<String> {
+fn modular_batch(simd: Simd) -> Result<String> {
     let plan = modular::Plan::new(Order::SIX);
     let prime = modular::primes(Order::SIX)[0];
-    let share = modular::Worker::new(&plan, machine.simd)?.share(prime, 0)?;
+    let share = modular::Worker::new(&plan, simd)?.share(prime, 0);
     ensure!(share == FIRST_SHARE, "batch 0 gives {share} modulo {prime}, not {FIRST_SHARE}");
     Ok(format!("batch 0 gives {share} modulo {prime}, as it should"))
 }
 
-fn against_published(selection: Selection, engine: Engine, machine: Machine) -> Result<String> {
-    let state = run_to_end(State::new(selection, engine, Shard::WHOLE), machine)?;
-    let counts = Counts::of(&state, machine.simd)?;
+fn against_published(selection: Selection, engine: Engine, recomputer: &Recomputer) -> Result<String> {
+    let fresh = State::Count(CountState::new(selection, engine, Shard::WHOLE));
+    let State::Count(state) = recomputer.run(Ledger::new(fresh))? else {
+        unreachable!("it began as a count")
+    };
+    let counts = Counts::of(&state, recomputer.machine.simd)?;
     let published = counts.published_total().context("there is no published figure")?;
     let found = human::compared(counts.total(), Some(published));
     ensure!(counts.total() == published, found);
@@ -67,11 +80,11 @@ fn against_published(selection: Selection, engine: Engine, machine: Machine) -> 
     Ok(found)
 }
 
-fn sweep_against_listed(machine: Machine) -> Result<String> {
+fn sweep_against_listed(simd: Simd) -> Result<String> {
     let batch = |ids: &[u32], kind: PlanKind| -> Result<Vec<i64>> {
         let plan = Plan::new(Order::SIX, ids, kind);
         let mut sums = vec![0; ids.len()];
-        plan.worker(machine.simd)?.add_batch(SWEEP_BATCH, &mut sums);
+        plan.worker(simd)?.add_batches(&[SWEEP_BATCH], &mut sums);
         Ok(sums)
     };
     let all: Vec<u32> = (0..Classes::of(Order::SIX).count()).collect();

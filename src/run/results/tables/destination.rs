@@ -1,7 +1,8 @@
 //! Writing a table to a file, and its digest.
 
 use crate::files::{Draft, Target};
-use crate::run::saved::format::{MAGIC, start_of};
+use crate::number::hex;
+use crate::run::format::{MAGIC, start_of};
 use crate::system::files::open_device;
 use anyhow::{Context, Result, ensure};
 use sha2::{Digest, Sha256};
@@ -86,8 +87,4 @@ impl<W: Write> Write for Hashing<W> {
     fn flush(&mut self) -> io::Result<()> {
         self.out.flush()
     }
-}
-
-pub fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

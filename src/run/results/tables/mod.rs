@@ -4,4 +4,4 @@ mod destination;
 pub mod per_batch;
 pub mod per_class;
 
-pub use destination::{Destination, Table, digest, hex};
+pub use destination::{Destination, Table, digest};

@@ -4,4 +4,3 @@ mod read;
 mod write;
 
 pub use read::{Sample, sample};
-pub use write::push_set;

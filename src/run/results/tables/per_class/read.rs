@@ -15,7 +15,7 @@ pub struct Sample {
     pub order: Order,
     pub rows: u32,
     /// Ids and counts, sorted.
-    pub picked: Vec<(u32, u64)>,
+    pub picked: Vec<(u32, i64)>,
 }
 
 /// Checks every row's id against its set, and picks `size` rows at random, in constant memory.
@@ -45,8 +45,8 @@ pub fn sample(input: impl Read, size: usize, rng: &mut impl Rng) -> Result<Sampl
         let id = row.checked_id(&mut order).with_context(|| format!("line {number}"))?;
         ensure!(seen.insert(id), "line {number}: class {id} is there twice");
         match rng.random_range(0..seen.len() as usize) {
-            _ if picked.len() < size => picked.push((id, row.count as u64)),
-            slot if slot < size => picked[slot] = (id, row.count as u64),
+            _ if picked.len() < size => picked.push((id, row.count)),
+            slot if slot < size => picked[slot] = (id, row.count),
             _ => {}
         }
     }

@@ -1,8 +1,8 @@
 //! Writing the per-class file.
 
-use crate::run::Counts;
-use crate::run::tables::Table;
-use crate::sets::{Classes, Set, numbers};
+use crate::run::results::counts::Counts;
+use crate::run::results::tables::Table;
+use crate::sets::{Classes, push_set};
 use rayon::prelude::*;
 use std::io::{self, Write};
 
@@ -27,15 +27,4 @@ impl Table for Counts<'_> {
         }
         Ok(())
     }
-}
-
-/// Appends a set's numbers, separated by commas.
-pub fn push_set(text: &mut Vec<u8>, set: Set) {
-    for number in numbers(set).map(|number| number as u8) {
-        if number >= 10 {
-            text.push(b'0' + number / 10);
-        }
-        text.extend([b'0' + number % 10, b',']);
-    }
-    text.pop();
 }

@@ -1,7 +1,6 @@
 //! The kinds of field that state files are made of. All numbers are little-endian.
 
-use crate::run::Shard;
-use crate::run::selected::IndexSet;
+use crate::run::selected::{IndexSet, Shard};
 
 /// Reads fields. Each gives nothing if the bytes run out, or its value cannot be right.
 pub struct Fields<'a>(pub &'a [u8]);

@@ -1,7 +1,7 @@
-//! The choice of engine. It depends on the selection alone, so that shards on different machines agree.
+//! The engines of `count`, and the choice between them. That depends on the selection alone, so that shards on
+//! different machines agree.
 
-use super::Engine;
-use crate::run::Selection;
+use crate::run::selected::Selection;
 use crate::sets::Order;
 
 /// The crossovers at order 6, as measured in docs/performance.md. Consecutive classes share their
@@ -11,7 +11,25 @@ const LEAST_SCATTERED: u32 = 10_000;
 /// The crossover at the smaller orders.
 const LEAST_SMALL: u32 = 10;
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Engine {
+    Hash,
+    Fourier,
+}
+
 impl Engine {
+    pub fn name(self) -> &'static str {
+        match self {
+            Engine::Hash => "hash",
+            Engine::Fourier => "fourier",
+        }
+    }
+
+    /// Whether the run takes more than about a core-minute.
+    pub fn is_long(self, selection: &Selection) -> bool {
+        selection.order == Order::SIX && selection.len() >= if self == Engine::Hash { 30 } else { 3 }
+    }
+
     pub fn cheaper_for(selection: &Selection) -> Engine {
         let least = if selection.order == Order::SIX {
             let stretches = selection.stretch_starts().take(LEAST_SCATTERED as usize).count() as u32;

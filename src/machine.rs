@@ -8,14 +8,14 @@ pub struct Machine {
     pub simd: Simd,
 }
 
-impl Machine {
-    /// The cores that the process may use.
-    pub fn cores() -> usize {
-        std::thread::available_parallelism().map_or(1, usize::from)
-    }
+/// The cores that the process may use.
+pub fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
 
+impl Machine {
     /// The threads that can run at once.
     pub fn busy_cores(self) -> usize {
-        self.threads.min(Machine::cores())
+        self.threads.min(cores())
     }
 }

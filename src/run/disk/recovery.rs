@@ -1,8 +1,8 @@
 //! Finding the state to go on from, among what earlier processes left.
 
-use super::format::{self, MAGIC, Unusable};
 use crate::files::beside;
-use crate::run::State;
+use crate::run::format::{self, MAGIC, Unusable};
+use crate::run::state::State;
 use anyhow::{Context, Result, bail, ensure};
 use std::fs;
 use std::io::ErrorKind;

@@ -1,7 +1,7 @@
 //! Finding the states in a folder.
 
-use super::format::{MAGIC, start_of};
 use super::recovery::{DAMAGED, PREVIOUS, UNDER_WAY};
+use crate::run::format::{MAGIC, start_of};
 use std::io;
 use std::path::{Path, PathBuf};
 

@@ -1,9 +1,9 @@
 //! A state's place on disk: the lock, and saves that are whole or not at all.
 
-use super::format::{self, Seal};
 use super::recovery::{self, PREVIOUS, UNDER_WAY};
 use crate::files::{Attempt, Draft, Lock, Replacing, Target, beside};
-use crate::run::{Engine, State};
+use crate::run::format::{self, FileHash};
+use crate::run::state::State;
 use crate::system::files::names;
 use anyhow::{Context, Result, bail};
 use std::fs::{self, File};
@@ -17,7 +17,7 @@ pub struct Store {
     /// Nothing on a file system without locks.
     lock: Option<Lock>,
     /// Of the file as this process last read or wrote it.
-    seal: Option<Seal>,
+    hash: Option<FileHash>,
 }
 
 /// What [`Store::open`] found.
@@ -43,10 +43,10 @@ impl std::fmt::Display for TakenOver {
 
 impl std::error::Error for TakenOver {}
 
-/// The engine of the state at `path`, or of the previous one there.
-pub fn peek_engine(path: &Path) -> Option<Engine> {
+/// The state at `path`, or the previous one there, without taking the lock.
+pub fn peek(path: &Path) -> Option<State> {
     let path = own_name(path).ok()?;
-    format::load(&path).or_else(|_| format::load(&beside(&path, PREVIOUS))).ok().map(|state| state.engine)
+    format::load(&path).or_else(|_| format::load(&beside(&path, PREVIOUS))).ok()
 }
 
 /// With symbolic links followed, so that two names do not get two locks.
@@ -96,8 +96,8 @@ impl Store {
             }
         };
         let saved = recovery::recover(&path, run, &mut warnings)?;
-        let seal = format::seal_of(&path).with_context(|| cannot_write(&path))?;
-        Ok(Opened { store: Store { path, lock, seal }, saved, warnings })
+        let hash = format::hash_of(&path).with_context(|| cannot_write(&path))?;
+        Ok(Opened { store: Store { path, lock, hash }, saved, warnings })
     }
 
     /// Writes a new file, syncs it and puts it into place. The old one becomes the previous save.
@@ -115,7 +115,7 @@ impl Store {
         self.put_in_place(draft, bytes.last_chunk().copied())
     }
 
-    fn put_in_place(&mut self, draft: Draft, new_seal: Option<Seal>) -> Result<()> {
+    fn put_in_place(&mut self, draft: Draft, new_hash: Option<FileHash>) -> Result<()> {
         let mut began_overwriting = false;
         let outcome = draft.finish(|how| {
             self.keep_as_previous(how);
@@ -125,13 +125,13 @@ impl Store {
             Ok(())
         });
         let Err(error) = outcome else {
-            self.seal = new_seal;
+            self.hash = new_hash;
             return Ok(());
         };
         // A failure can come after we have changed the file. Any other change is another process's.
-        let found = format::seal_of(&self.path).unwrap_or(self.seal);
-        if began_overwriting || found == new_seal {
-            self.seal = found;
+        let found = format::hash_of(&self.path).unwrap_or(self.hash);
+        if began_overwriting || found == new_hash {
+            self.hash = found;
         }
         self.ensure_still_ours()?;
         Err(error).with_context(|| cannot_write(&self.path))
@@ -147,8 +147,8 @@ impl Store {
                 Attempt::Impossible(_) => self.lock = None,
             }
         }
-        let seal = format::seal_of(&self.path).with_context(|| cannot_write(&self.path))?;
-        if seal.is_some() && seal != self.seal {
+        let hash = format::hash_of(&self.path).with_context(|| cannot_write(&self.path))?;
+        if hash.is_some() && hash != self.hash {
             bail!(taken_over());
         }
         Ok(())
@@ -196,6 +196,6 @@ pub fn save_aside(path: &Path, state: &State) -> Result<Option<PathBuf>> {
         return Ok(None);
     }
     let aside = recovery::unused_name(path, ".aside");
-    Store { path: aside.clone(), lock: None, seal: None }.save(state)?;
+    Store { path: aside.clone(), lock: None, hash: None }.save(state)?;
     Ok(Some(aside))
 }

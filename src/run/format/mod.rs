@@ -4,7 +4,7 @@ mod fields;
 mod v1;
 mod v2;
 
-use crate::run::{Engine, State};
+use crate::run::state::State;
 use anyhow::{Context, Result};
 use fields::Fields;
 use sha2::{Digest, Sha256};
@@ -14,28 +14,12 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 pub const MAGIC: &[u8; 8] = b"SEMIMAGC";
+const NEWEST: u32 = 2;
 const MOST_BYTES: u64 = 100_000_000;
-const SEAL_BYTES: usize = 32;
+const HASH_BYTES: usize = 32;
 
 /// The checksum that ends a file, and so tells it from any other.
-pub type Seal = [u8; SEAL_BYTES];
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Version {
-    One = 1,
-    Two = 2,
-}
-
-const NEWEST: u32 = Version::Two as u32;
-
-impl Version {
-    /// The engine that has this number in files of this version.
-    fn engine(self, code: u32) -> Option<Engine> {
-        let writes_it =
-            |engine: &Engine| engine.rules().file_version() == self && engine.rules().file_code() == code;
-        Engine::ALL.into_iter().find(writes_it)
-    }
-}
+pub type FileHash = [u8; HASH_BYTES];
 
 /// Why a file gave no state.
 #[derive(Debug)]
@@ -67,15 +51,13 @@ const NOT_A_STATE: Unusable = Unusable::Damaged("it is not a semimagic state fil
 const INCONSISTENT: Unusable = Unusable::Damaged("it is damaged: its fields contradict each other");
 
 pub fn encode(state: &State) -> Vec<u8> {
-    let version = state.engine.rules().file_version();
     let mut bytes = MAGIC.to_vec();
-    bytes.extend((version as u32).to_le_bytes());
-    match version {
-        Version::One => v1::write(state, &mut bytes),
-        Version::Two => v2::write(state, &mut bytes),
+    match state {
+        State::Count(count) => v1::write(count, &mut bytes),
+        State::Total(total) => v2::write(total, &mut bytes),
     }
-    let seal = Sha256::digest(&bytes);
-    bytes.extend(seal);
+    let hash = Sha256::digest(&bytes);
+    bytes.extend(hash);
     bytes
 }
 
@@ -86,12 +68,12 @@ pub fn decode(bytes: &[u8]) -> Result<State, Unusable> {
     if !MAGIC.starts_with(&bytes[..bytes.len().min(MAGIC.len())]) {
         return Err(NOT_A_STATE);
     }
-    let (body, seal) = bytes.split_at(bytes.len().saturating_sub(SEAL_BYTES));
+    let (body, hash) = bytes.split_at(bytes.len().saturating_sub(HASH_BYTES));
     let mut fields = Fields(body.get(MAGIC.len()..).unwrap_or_default());
-    let is_sealed = Sha256::digest(body)[..] == *seal;
-    let state = match (fields.u32(), is_sealed) {
-        (Some(1), true) => v1::read(&mut fields),
-        (Some(2), true) => v2::read(&mut fields),
+    let is_whole = Sha256::digest(body)[..] == *hash;
+    let state = match (fields.u32(), is_whole) {
+        (Some(1), true) => v1::read(&mut fields).map(State::Count),
+        (Some(2), true) => v2::read(&mut fields).map(State::Total),
         (Some(version), true) if version > NEWEST => return Err(Unusable::Newer(version)),
         (Some(version), false) if version > NEWEST => {
             return Err(Unusable::Damaged(
@@ -124,16 +106,16 @@ pub fn read_state(path: &Path) -> Result<State> {
 }
 
 /// Nothing if there is no file. One that is too short is filled up with zeros.
-pub fn seal_of(path: &Path) -> io::Result<Option<Seal>> {
+pub fn hash_of(path: &Path) -> io::Result<Option<FileHash>> {
     if !path.is_file() {
         return Ok(None);
     }
     let mut file = File::open(path)?;
     let length = file.metadata()?.len();
-    let start = file.seek(SeekFrom::Start(length.saturating_sub(SEAL_BYTES as u64)))?;
-    let mut seal = Seal::default();
-    file.read_exact(&mut seal[..(length - start) as usize])?;
-    Ok(Some(seal))
+    let start = file.seek(SeekFrom::Start(length.saturating_sub(HASH_BYTES as u64)))?;
+    let mut hash = FileHash::default();
+    file.read_exact(&mut hash[..(length - start) as usize])?;
+    Ok(Some(hash))
 }
 
 /// A regular file's first bytes, as many as the magic number has.
@@ -149,21 +131,20 @@ pub fn start_of(path: &Path) -> io::Result<Vec<u8>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::sets::Classes;
     use crate::testing::seeded;
     use proptest::prelude::*;
     use proptest::sample::Index;
 
     const FILES: [&[u8]; 3] = [
-        include_bytes!("../../../../tests/data/v1-hash.state"),
-        include_bytes!("../../../../tests/data/v1-fourier.state"),
-        include_bytes!("../../../../tests/data/v2-modular.state"),
+        include_bytes!("../../../tests/data/v1-hash.state"),
+        include_bytes!("../../../tests/data/v1-fourier.state"),
+        include_bytes!("../../../tests/data/v2-modular.state"),
     ];
 
-    fn resealed(mut bytes: Vec<u8>) -> Vec<u8> {
-        bytes.truncate(bytes.len().saturating_sub(SEAL_BYTES));
-        let seal = Sha256::digest(&bytes);
-        [&bytes[..], &seal[..]].concat()
+    fn rehashed(mut bytes: Vec<u8>) -> Vec<u8> {
+        bytes.truncate(bytes.len().saturating_sub(HASH_BYTES));
+        let hash = Sha256::digest(&bytes);
+        [&bytes[..], &hash[..]].concat()
     }
 
     fn mutants() -> impl Strategy<Value = Vec<u8>> {
@@ -196,7 +177,7 @@ mod tests {
         let mut bytes = FILES[0].to_vec();
         bytes[MAGIC.len()] = 3;
         assert!(matches!(decode(&bytes), Err(Unusable::Damaged(_))));
-        assert!(matches!(decode(&resealed(bytes)), Err(Unusable::Newer(3))));
+        assert!(matches!(decode(&rehashed(bytes)), Err(Unusable::Newer(3))));
     }
 
     proptest! {
@@ -209,10 +190,10 @@ mod tests {
 
         /// With the checksum made right again, the fields' own checks still bound what is allocated.
         #[test]
-        fn no_resealed_mutation_panics_or_grows_without_bound(bytes in mutants()) {
-            if let Ok(state) = decode(&resealed(bytes)) {
-                prop_assert!(state.sums.len() <= 8 * Classes::of(state.selection.order).count() as usize);
-                prop_assert!(state.steps_done() <= state.steps());
+        fn no_rehashed_mutation_panics_or_grows_without_bound(bytes in mutants()) {
+            if let Ok(state) = decode(&rehashed(bytes)) {
+                prop_assert!(encode(&state).len() as u64 <= MOST_BYTES);
+                prop_assert!(state.steps().done <= state.steps().asked);
             }
         }
     }

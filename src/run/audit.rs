@@ -1,0 +1,88 @@
+//! Recomputing a random sample of a state or a table.
+
+use crate::fourier::{Fixed, sums_agree};
+use crate::modular::MOST_PRIMES;
+use crate::run::ledger::Ledger;
+use crate::run::selected::{Selection, Shard};
+use crate::run::state::{CountState, Engine, Numbering, State, Step, TotalState};
+use crate::sets::Order;
+use rand::Rng;
+use rand::seq::IteratorRandom;
+
+pub struct Audit {
+    /// What was sampled, in the singular and the plural.
+    pub of: [&'static str; 2],
+    /// How many there are in all.
+    pub population: u32,
+    /// The work that recomputes the sample.
+    pub ledger: Ledger,
+    pub sample: Sample,
+}
+
+/// The ids or steps that were picked, in rising order, each with what is held for it.
+pub struct Sample(pub Vec<(u32, i64)>);
+
+fn pick(held: impl Iterator<Item = (u32, i64)>, size: usize, rng: &mut impl Rng) -> Sample {
+    let mut picked = held.sample(rng, size);
+    picked.sort_unstable();
+    Sample(picked)
+}
+
+impl Audit {
+    pub fn of_state(state: &State, size: usize, rng: &mut impl Rng) -> Audit {
+        match state {
+            State::Count(count) if count.engine == Engine::Hash => {
+                let sample = pick(count.known_counts().map(|(id, count)| (id, count as i64)), size, rng);
+                Audit::of_counts(count.selection.order, sample, count.selection.len())
+            }
+            // A few classes, over just the steps that the state has done.
+            State::Count(count) => {
+                let size = if count.done.len() == 0 { 0 } else { size };
+                let sample = pick(count.selection.ids.iter().zip(count.sums.iter().copied()), size, rng);
+                let again = sample.empty_count(count.selection.order, Engine::Fourier);
+                let ledger = Ledger::of_steps(again, count.done.iter().collect());
+                Audit { of: ["class", "classes"], population: count.selection.len(), ledger, sample }
+            }
+            State::Total(total) => {
+                let sample = pick(total.shares.iter().map(|(&step, &share)| (step, share.into())), size, rng);
+                let again = State::Total(TotalState::new(total.order, MOST_PRIMES, Shard::WHOLE));
+                let ledger = Ledger::of_steps(again, sample.0.iter().map(|&(step, _)| step).collect());
+                Audit { of: ["batch", "batches"], population: total.shares.len() as u32, ledger, sample }
+            }
+        }
+    }
+
+    /// By the hash engine, of counts that were picked among `population`.
+    pub fn of_counts(order: Order, sample: Sample, population: u32) -> Audit {
+        let ledger = Ledger::new(sample.empty_count(order, Engine::Hash));
+        Audit { of: ["class", "classes"], population, ledger, sample }
+    }
+}
+
+impl Sample {
+    fn empty_count(&self, order: Order, engine: Engine) -> State {
+        let selection = Selection::of_ids(order, self.0.iter().map(|&(id, _)| id));
+        State::Count(CountState::new(selection, engine, Shard::WHOLE))
+    }
+
+    /// A line for each one that came out differently in `again`, the state that the audit's ledger ended with.
+    pub fn differences(&self, again: &State) -> Vec<String> {
+        let difference = |(place, &(number, held)): (usize, &(u32, i64))| match again {
+            State::Count(again) if again.engine == Engine::Hash => {
+                let found = again.sums[place];
+                (held != found).then(|| format!("class {number} holds {held}, recounted as {found}"))
+            }
+            State::Count(again) => (!sums_agree(held, again.sums[place], again.done.len())).then(|| {
+                let [held, found] = [held, again.sums[place]].map(|sum| sum as f64 * Fixed::STEP);
+                format!("class {number} holds {held:.6}, recomputed as {found:.6}")
+            }),
+            State::Total(again) => {
+                let found = again.shares[&number];
+                let Step { prime, batch } = Numbering::of(again.order).step(number);
+                (held != i64::from(found))
+                    .then(|| format!("batch {batch} modulo {prime} holds {held}, recomputed as {found}"))
+            }
+        };
+        self.0.iter().enumerate().filter_map(difference).collect()
+    }
+}
