@@ -6,14 +6,14 @@
 use crate::sets::{Order, factorial};
 
 /// G: the vectors of (Z_N)ⁿ whose sum is a multiple of n, modulo adding a constant to every coordinate.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub struct Group {
     pub order: Order,
     /// N: a multiple of n, below 256.
     pub modulus: u32,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub struct Orbit {
     pub theta: [u8; 6],
     pub size: u16,

@@ -15,6 +15,7 @@ pub struct Term {
 }
 
 /// Indexes are stored times `SCALE`, in 16 bits. See [`SmallRuns`].
+#[derive(Hash)]
 pub struct Runs<const SCALE: u16 = 1> {
     /// Each group's number of runs and their length, then each run's output, then each term's a and b.
     /// One allocation, so that it can be prefetched as one.
@@ -25,7 +26,7 @@ pub struct Runs<const SCALE: u16 = 1> {
 }
 
 /// How many entries of each table the runs reach: one past the largest index.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub struct Reach {
     pub a: usize,
     pub b: usize,

@@ -18,6 +18,7 @@ use std::ops::Range;
 /// The rows that one thread weighs at a time.
 const CHUNK: usize = 512;
 
+#[derive(Hash)]
 pub struct WeightPlan {
     order: Order,
     rows: usize,

@@ -54,6 +54,7 @@ impl PlanKind {
     }
 }
 
+#[derive(Hash)]
 pub struct Plan {
     group: Group,
     orbits: Vec<Orbit>,
@@ -61,6 +62,7 @@ pub struct Plan {
     terms: Terms,
 }
 
+#[derive(Hash)]
 enum Terms {
     Listed(Listed),
     Sweep(Swept),

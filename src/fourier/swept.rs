@@ -10,6 +10,7 @@ use crate::simd::HugeVec;
 use anyhow::Result;
 use rayon::prelude::*;
 
+#[derive(Hash)]
 pub struct Swept {
     pub(super) sweep: Sweep,
     /// For each block, in id order: the selected classes' places in it.

@@ -17,6 +17,7 @@ const AHEAD: usize = 64;
 pub struct Table {
     /// A key above a count, or 0.
     slots: HugeVec<AtomicU64>,
+    order: Order,
     symmetries: [u64; 32],
 }
 
@@ -30,10 +31,12 @@ impl Table {
     }
 
     pub fn new(order: Order) -> Result<Table> {
-        Ok(Table { slots: HugeVec::zeroed(Table::slot_count(order))?, symmetries: symmetries(order) })
+        Ok(Table { slots: HugeVec::zeroed(Table::slot_count(order))?, order, symmetries: symmetries(order) })
     }
 
+    /// Nothing is left of an earlier class, so neither is a bit that flipped then.
     pub fn clear(&mut self) {
+        self.symmetries = symmetries(self.order);
         self.slots.par_chunks_mut(1 << 18).for_each(bytemuck::fill_zeroes);
     }
 

@@ -37,6 +37,7 @@ pub fn batches(order: Order) -> u32 {
     [1, 3, 146, 17_277][order.n() as usize - 3]
 }
 
+#[derive(Hash)]
 pub struct Plan {
     group: Group,
     orbits: Vec<Orbit>,
@@ -47,6 +48,7 @@ pub struct Plan {
 }
 
 /// What depends on the prime.
+#[derive(Hash)]
 struct Field {
     prime: Prime,
     constants: Constants,
@@ -64,6 +66,7 @@ impl Field {
 }
 
 /// The partitions with one number of light rows.
+#[derive(Hash)]
 struct Partitions {
     sweep: Sweep,
     /// In the order of their weights.

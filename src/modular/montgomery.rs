@@ -39,7 +39,7 @@ impl Value for Residues {
 }
 
 /// What the arithmetic needs of a prime.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub struct Constants {
     prime: Prime,
     /// 1/p mod 2¹⁶

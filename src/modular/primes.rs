@@ -7,7 +7,7 @@ pub const MOST_PRIMES: u32 = 8;
 /// Below this, two dozen products of residues fit in 32 bits.
 const LIMIT: u32 = 1 << 14;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Prime(u32);
 
 /// The largest primes below 2¹⁴ that are 1 mod N, falling. State files depend on them.

@@ -2,8 +2,8 @@
 
 use crate::fourier::{Fixed, sums_agree};
 use crate::modular::MOST_PRIMES;
-use crate::run::ledger::Ledger;
-use crate::run::selected::{Selection, Shard};
+use crate::run::ledger::{CountLedger, Goal, Ledger, TotalLedger};
+use crate::run::selected::{Selection, Shard, Shards};
 use crate::run::state::{CountState, Engine, Numbering, State, Step, TotalState};
 use crate::sets::Order;
 use rand::Rng;
@@ -40,29 +40,32 @@ impl Audit {
                 let size = if count.done.len() == 0 { 0 } else { size };
                 let sample = pick(count.selection.ids.iter().zip(count.sums.iter().copied()), size, rng);
                 let again = sample.empty_count(count.selection.order, Engine::Fourier);
-                let ledger = Ledger::of_steps(again, count.done.iter().collect());
+                let ledger = CountLedger::new(again, Some(count.done.clone())).into();
                 Audit { of: ["class", "classes"], population: count.selection.len(), ledger, sample }
             }
             State::Total(total) => {
-                let sample = pick(total.shares.iter().map(|(&step, &share)| (step, share.into())), size, rng);
-                let again = State::Total(TotalState::new(total.order, MOST_PRIMES, Shard::WHOLE));
-                let ledger = Ledger::of_steps(again, sample.0.iter().map(|&(step, _)| step).collect());
-                Audit { of: ["batch", "batches"], population: total.shares.len() as u32, ledger, sample }
+                let again = TotalState::new(total.order, MOST_PRIMES, Shards::whole());
+                let mut held = again.clone();
+                held.absorb(total);
+                let sample = pick(held.shares().map(|share| (share.step, share.value.into())), size, rng);
+                let goal = Goal::Only(sample.0.iter().map(|&(step, _)| step).collect());
+                let ledger = TotalLedger::new(again.clone(), again, goal).into();
+                Audit { of: ["batch", "batches"], population: held.steps().done, ledger, sample }
             }
         }
     }
 
     /// By the hash engine, of counts that were picked among `population`.
     pub fn of_counts(order: Order, sample: Sample, population: u32) -> Audit {
-        let ledger = Ledger::new(sample.empty_count(order, Engine::Hash));
+        let ledger = Ledger::new(State::Count(sample.empty_count(order, Engine::Hash)));
         Audit { of: ["class", "classes"], population, ledger, sample }
     }
 }
 
 impl Sample {
-    fn empty_count(&self, order: Order, engine: Engine) -> State {
+    fn empty_count(&self, order: Order, engine: Engine) -> CountState {
         let selection = Selection::of_ids(order, self.0.iter().map(|&(id, _)| id));
-        State::Count(CountState::new(selection, engine, Shard::WHOLE))
+        CountState::new(selection, engine, Shard::WHOLE)
     }
 
     /// A line for each one that came out differently in `again`, the state that the audit's ledger ended with.
@@ -77,7 +80,7 @@ impl Sample {
                 format!("class {number} holds {held:.6}, recomputed as {found:.6}")
             }),
             State::Total(again) => {
-                let found = again.shares[&number];
+                let found = again.votes().standing(number).share()?;
                 let Step { prime, batch } = Numbering::of(again.order).step(number);
                 (held != i64::from(found))
                     .then(|| format!("batch {batch} modulo {prime} holds {held}, recomputed as {found}"))

@@ -13,6 +13,7 @@ use std::sync::OnceLock;
 const ORDER_6_REJECTS: [u32; 9] =
     [3645525, 4052629, 5192162, 5311738, 5737425, 5737426, 6879638, 6879639, 6879640];
 
+#[derive(Hash)]
 pub struct Classes {
     order: Order,
     /// The numbers that every class holds.

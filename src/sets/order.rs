@@ -4,7 +4,7 @@ use super::{Half, Set, for_each_subset};
 use std::ops::ControlFlow;
 
 /// An order that can be counted: 3 to 6.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Order(u32);
 
 impl Order {

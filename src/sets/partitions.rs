@@ -14,7 +14,7 @@ pub enum Half {
 }
 
 /// A thing for each half.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub struct Halves<T> {
     pub upper: T,
     pub lower: T,

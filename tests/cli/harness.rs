@@ -69,9 +69,12 @@ impl Folder {
     }
 
     pub fn files(&self) -> Vec<String> {
+        self.files_in(".")
+    }
+
+    pub fn files_in(&self, folder: &str) -> Vec<String> {
         let mut names: Vec<String> = self
-            .0
-            .path()
+            .path(folder)
             .read_dir()
             .unwrap()
             .map(|entry| entry.unwrap().file_name().into_string().unwrap())
@@ -82,11 +85,15 @@ impl Folder {
 
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
+        command.env_remove("SLURM_JOB_ID").env("HOME", self.0.path());
         command.current_dir(&self.0).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         #[cfg(unix)]
-        // SAFETY: `signal` may be called between fork and exec. It undoes a `nohup` or `&` around the tests.
+        // SAFETY: `signal` and `alarm` may be called between fork and exec.
         unsafe {
             std::os::unix::process::CommandExt::pre_exec(&mut command, || {
+                // No child runs on for hours, whatever becomes of its test.
+                libc::alarm(900);
+                // This undoes a `nohup` or `&` around the tests.
                 for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT] {
                     libc::signal(signal, libc::SIG_DFL);
                 }

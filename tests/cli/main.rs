@@ -2,14 +2,21 @@
 
 mod counting;
 mod harness;
+#[cfg(unix)]
+mod hints;
 mod input;
 #[cfg(target_os = "linux")]
 mod limits;
+mod mending;
 mod merging;
 mod resuming;
+mod sharing;
 mod shell;
 #[cfg(unix)]
 mod stopping;
+#[cfg(unix)]
+mod terminal;
+mod times;
 mod tools;
 mod total;
 mod verifying;

@@ -30,9 +30,10 @@ fn merge_names_what_is_left_and_refuses_what_does_not_belong() {
     folder.run(&shard(1)).exits(0);
     folder.run(&format!("{} --time-limit 0s", shard(5))).exits(75);
     let left = folder.run("merge s5 s1 --state all").exits(1).says("missing shards of 9: 0,2-4,6-8");
-    left.says("unfinished shards of 9: 5").says("sbatch --array=0,2-8");
+    left.says("unfinished shards of 9: 5").says("and so on for all of 0,2-8");
     assert!(!folder.path("all").exists());
-    folder.run("merge s1 s5 s1").exits(1).says("shard 1/9 is repeated");
+    folder.run("merge s1 s5 s1").exits(1).says("shard 1/9 is repeated").says("equally far");
+    folder.run("merge s5.prev s5").exits(1).says("shard 5/9 is repeated").says("; s5 has got further");
     for other in [
         "--order 4 --engine hash --shard 2/9",
         "--order 5 --engine fourier --ids 0-899 --shard 2/9",
@@ -80,5 +81,24 @@ fn a_count_that_differs_from_the_published_one_exits_1() {
     folder.run("count --order 4 --engine hash --state s").exits(0);
     folder.write("s", with_wrong_sums(&folder.read("s"), &Vec::from_iter(0..90), 1));
     folder.run("count --order 4 --state s").exits(1).says("1,044 (DOES NOT MATCH the published 954)");
+    folder.run("verify s --sample 1").exits(1).says("the total is 1044, published as 954");
     folder.run("merge s --state merged").exits(1).says("was not saved");
+}
+
+#[test]
+fn an_unfinished_state_is_never_said_to_do_as_well_as_a_complete_one() {
+    let folder = Folder::new();
+    for (run, code) in [("count --order 5 --ids 0-299 --engine hash", 1), ("total --order 5 --primes 1", 0)] {
+        folder.run(&format!("{run} --state part{code} --time-limit 0s")).exits(75);
+        folder.json(&format!("{run} --state all{code}"));
+        for files in [format!("part{code} all{code}"), format!("all{code} part{code}")] {
+            let ran = folder.run(&format!("merge {files}")).exits(code);
+            assert!(!ran.err.contains("either"));
+            ran.says(if code == 0 {
+                "matches"
+            } else {
+                "part1 (order 5, ids 0-299, hash engine) is unfinished"
+            });
+        }
+    }
 }

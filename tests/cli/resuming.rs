@@ -111,7 +111,7 @@ fn other_files_are_never_overwritten() {
         ("s.prev", b"my notes".to_vec(), "not a semimagic state file"),
         ("s.tmp", b"my notes".to_vec(), "in the way"),
         ("s", include_bytes!("../data/v1-fourier.state").to_vec(), "belongs to another run"),
-        ("s", resealed(&ours, |body| body[8] = 3), "format version 3"),
+        ("s", resealed(&ours, |body| body[8] = 4), "format version 4"),
     ];
     for (name, bytes, cause) in cases {
         let folder = Folder::new();

@@ -1,13 +1,19 @@
 //! Signals, terminals, output that nobody reads, and time.
 
 use crate::harness::{BINARY, Folder, SLOW, finish, signal, wait_until};
-use std::fs::File;
-use std::io::{Read, Write};
-use std::os::fd::{AsRawFd, FromRawFd};
-use std::os::unix::process::{CommandExt, ExitStatusExt};
+use crate::terminal::{on_a_terminal, read_until};
+use std::io::Write;
+use std::os::fd::AsRawFd;
+use std::os::unix::process::ExitStatusExt;
 use std::process::Child;
-use std::ptr::null_mut;
 use std::time::Duration;
+
+/// Waits until the saves of `SLOW` show that it has worked on for so long.
+fn works_on(folder: &Folder, seconds: f64) {
+    let spent = || folder.json("status s")["seconds"].as_f64().unwrap();
+    let before = spent();
+    wait_until(|| spent() > before + seconds);
+}
 
 /// Starts `SLOW`, and waits until it has saved another step.
 fn working(folder: &Folder, start: impl FnOnce(&str) -> Child) -> Child {
@@ -15,40 +21,6 @@ fn working(folder: &Folder, start: impl FnOnce(&str) -> Child) -> Child {
     let child = start(&format!("{SLOW} --checkpoint-every 20ms"));
     wait_until(|| folder.steps_done("s") > Some(before));
     child
-}
-
-/// Runs a script on a terminal of its own, and returns the keyboard and screen.
-fn on_a_terminal(folder: &Folder, script: &str) -> (Child, File) {
-    let (mut user, mut program) = (0, 0);
-    // SAFETY: it writes two new descriptors, which the files then own.
-    let (user, program) = unsafe {
-        assert_eq!(libc::openpty(&mut user, &mut program, null_mut(), null_mut(), null_mut()), 0);
-        (File::from_raw_fd(user), File::from_raw_fd(program))
-    };
-    // Other tests' children must not inherit them, and copies are closed on exec.
-    let (user, program) = (user.try_clone().unwrap(), program.try_clone().unwrap());
-    let mut command = folder.command("bash");
-    command.args(["-c", script, BINARY]).env("TERM", "xterm");
-    command.stdin(program.try_clone().unwrap()).stdout(program.try_clone().unwrap()).stderr(program);
-    // SAFETY: both calls may be made between fork and exec.
-    unsafe {
-        command.pre_exec(|| {
-            libc::setsid();
-            libc::ioctl(0, libc::TIOCSCTTY as _, 0);
-            Ok(())
-        })
-    };
-    (command.spawn().unwrap(), user)
-}
-
-fn read_until(screen: &mut File, words: &str) -> String {
-    let mut seen = Vec::new();
-    while !String::from_utf8_lossy(&seen).contains(words) {
-        let mut byte = [0];
-        screen.read_exact(&mut byte).unwrap_or_else(|_| panic!("{}", String::from_utf8_lossy(&seen)));
-        seen.extend(byte);
-    }
-    String::from_utf8(seen).unwrap()
 }
 
 #[test]
@@ -65,10 +37,11 @@ fn every_signal_that_asks_for_an_end_saves_first() {
 fn a_signal_that_was_inherited_as_ignored_stays_so() {
     let folder = Folder::new();
     let child = working(&folder, |args| folder.shell(&format!("trap '' INT HUP; exec \"$0\" {args}")));
-    for name in ["INT", "HUP", "TERM"] {
+    for name in ["INT", "HUP"] {
         signal(&child, name);
-        std::thread::sleep(Duration::from_millis(200));
+        works_on(&folder, 0.2);
     }
+    signal(&child, "TERM");
     finish(child).exits(143);
 }
 
@@ -96,9 +69,8 @@ fn ctrl_s_holds_up_neither_saves_nor_a_stop() {
         on_a_terminal(&folder, &format!("exec \"$0\" {SLOW} --checkpoint-every 50ms"));
     read_until(&mut terminal, "to go");
     terminal.write_all(b"\x13").unwrap();
-    std::thread::sleep(Duration::from_secs(1));
-    let before = folder.steps_done("s");
-    wait_until(|| folder.steps_done("s") > before);
+    // The bar is drawn four times a second.
+    works_on(&folder, 1.0);
     signal(&child, "TERM");
     wait_until(|| child.try_wait().unwrap().is_some());
     assert_eq!(child.wait().unwrap().code(), Some(143));
@@ -146,29 +118,39 @@ fn a_closed_pipe_changes_no_exit_code() {
 }
 
 #[test]
-fn suspension_is_not_booked_as_work() {
+fn suspension_counts_neither_as_work_nor_against_the_time_limit() {
     const SUSPENSION: f64 = 4.0;
     let folder = Folder::new();
     let start = std::time::Instant::now();
-    let child = working(&folder, |args| folder.spawn(&format!("{args} --json")));
+    let child = working(&folder, |args| folder.spawn(&format!("{args} --json --time-limit {SUSPENSION}s")));
     signal(&child, "STOP");
     std::thread::sleep(Duration::from_secs_f64(SUSPENSION));
     signal(&child, "CONT");
-    let before = folder.steps_done("s").unwrap();
-    wait_until(|| folder.steps_done("s") > Some(before + 2));
-    signal(&child, "TERM");
-    let result = finish(child).exits(143).lines().remove(0);
+    let result = finish(child).exits(75).lines().remove(0);
     let awake = start.elapsed().as_secs_f64() - SUSPENSION;
     let number = |field: &str| result[field].as_f64().unwrap();
     let core_seconds = number("projected_core_hours") * 3600.0 * number("steps_done") / number("total_steps");
+    assert!(awake > SUSPENSION - 1.0, "it stopped after {awake} seconds");
     assert!(number("seconds") < awake + 1.0 && core_seconds < awake, "{result}");
 }
 
 #[test]
 fn an_interrupted_estimate_prints_what_it_has() {
     let folder = Folder::new();
-    let child = folder.spawn("estimate --time-limit 1h --seed 5");
-    std::thread::sleep(Duration::from_secs(2));
+    let (mut child, mut terminal) = on_a_terminal(&folder, "exec \"$0\" estimate --time-limit 1h --seed 5");
+    read_until(&mut terminal, "±");
     signal(&child, "INT");
-    finish(child).exits(130).says("3σ range");
+    read_until(&mut terminal, "3σ range");
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+}
+
+#[test]
+fn verify_shows_its_progress_and_can_be_stopped() {
+    let folder = Folder::new();
+    folder.write("s", include_bytes!("../data/v2-wrong-shares.state"));
+    let (mut child, mut terminal) =
+        on_a_terminal(&folder, "exec \"$0\" verify s --sample 584 --simd scalar -t 1");
+    read_until(&mut terminal, " of 584 steps");
+    signal(&child, "TERM");
+    assert_eq!(child.wait().unwrap().code(), Some(143));
 }

@@ -99,12 +99,12 @@ fn what_does_not_belong_is_refused_with_the_cause() {
     folder.json("total --order 4 --state total");
     folder.json("total --order 3 --state small");
     folder.json("count --order 4 --state count");
-    assert_eq!((folder.read("count")[8], folder.read("total")[8]), (1, 2), "the format versions");
+    assert_eq!((folder.read("count")[8], folder.read("total")[8]), (1, 3), "the format versions");
     let cases = [
         ("merge total count", 1, "a state of `count`, not of `total`"),
         ("merge count total", 1, "a state of `total`, not of `count`"),
         ("merge total small", 1, "its order is 3, not 4"),
-        ("merge total total", 1, "each is the whole run"),
+        ("merge count --primes 1", 2, "--primes is for states of `total`"),
         ("count --order 4 --state total", 1, "belongs to another run"),
         ("total --order 4 --state count", 1, "belongs to another run"),
         ("total --order 4 --state small", 1, "belongs to another run"),
@@ -124,7 +124,7 @@ fn a_wrong_share_is_warned_of_fails_the_run_and_is_found() {
     let folder = Folder::new();
     folder.json("total --order 4 --primes 1 --state s");
     folder.run("verify s --simd scalar").exits(0).says("3 of 3 batches recomputed");
-    folder.write("s", with_wrong_share(&folder.read("s"), 2));
+    folder.write("s", with_wrong_share(include_bytes!("../data/v2-order4.state"), 2));
     folder.run("status s").exits(1).says("DOES NOT MATCH the published total, which leaves 954");
     folder.run("verify s").exits(1).says("batch 2 modulo 16381 holds");
     let result =
@@ -132,7 +132,7 @@ fn a_wrong_share_is_warned_of_fails_the_run_and_is_found() {
     let result = result.lines().remove(0);
     assert_eq!((&result["complete"], &result["count"]), (&json!(true), &Value::Null));
 
-    // The pass ends in this sitting, and the later ones are still done.
+    // The pass ends in this run, and the later ones are still done.
     folder.write("stored", with_wrong_share(include_bytes!("../data/v2-modular.state"), STORED_STEPS - 1));
     let ran = folder.run("total --order 5 --primes 3 --state stored").exits(1);
     ran.says("warning: pass 2 is complete").says("Pass 3 is complete").says("error: mismatch");
@@ -173,5 +173,6 @@ fn a_dry_run_plans_every_pass_and_count_points_to_total() {
     folder
         .run("count --engine hash --shard 9366137/9366138")
         .exits(0)
-        .says("`semimagic total` is projected at");
+        .says("`semimagic total` is projected at")
+        .says("by a mere guess");
 }

@@ -71,3 +71,21 @@ fn the_per_class_file_reads_the_same_after_a_spreadsheet() {
         folder.run("verify --per-class saved --sample 20").exits(1).says(cause);
     }
 }
+
+#[test]
+#[ignore = "slow"]
+fn without_files_it_tests_this_machine_by_every_engine() {
+    let folder = Folder::new();
+    let checks = folder.run("verify --json").exits(0).lines();
+    assert!(checks.iter().all(|check| check["passed"] == true) && folder.files().is_empty());
+    for name in [
+        "order 5, hash",
+        "order 5, fourier",
+        "order 5, modular",
+        "class 9478",
+        "sweep batch",
+        "batch of order 6",
+    ] {
+        assert!(checks.iter().any(|check| check["check"].as_str().unwrap().contains(name)), "{name}");
+    }
+}

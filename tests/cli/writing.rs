@@ -1,6 +1,7 @@
 //! A file that the program writes never costs the user anything. `.ci/limits` has the cases that need root.
 
 use crate::harness::{Folder, SLOW, finish, signal, wait_until};
+use crate::terminal::{on_a_terminal, read_until};
 use std::fs::{self, Permissions};
 use std::os::unix::fs::{PermissionsExt, symlink};
 
@@ -82,9 +83,9 @@ fn a_save_never_replaces_what_another_process_wrote() {
     for other_gets_further in [true, false] {
         let folder = Folder::new();
         let interval = if other_gets_further { "10ms" } else { "1h" };
-        let first = folder.spawn(&format!("{SLOW} --checkpoint-every {interval}"));
-        wait_until(|| folder.steps_done("s").is_some());
-        std::thread::sleep(std::time::Duration::from_millis(1500));
+        let (mut first, mut terminal) =
+            on_a_terminal(&folder, &format!("exec \"$0\" {SLOW} --checkpoint-every {interval}"));
+        read_until(&mut terminal, "to go");
         signal(&first, "STOP");
         folder
             .run(SLOW)
@@ -102,8 +103,9 @@ fn a_save_never_replaces_what_another_process_wrote() {
         if !other_gets_further {
             signal(&first, "TERM");
         }
-        let ran = finish(first).exits(1).says("another process has written or taken s");
-        assert_eq!(folder.read("s"), theirs);
-        assert!(ran.err.contains("has every step") || folder.steps_done("s.aside").is_some());
+        read_until(&mut terminal, "another process has written or taken s");
+        let rest = read_until(&mut terminal, "\n");
+        assert_eq!((first.wait().unwrap().code(), folder.read("s")), (Some(1), theirs));
+        assert!(rest.contains("has every step") || folder.steps_done("s.aside").is_some());
     }
 }

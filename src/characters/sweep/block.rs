@@ -9,6 +9,7 @@ use crate::simd::prefetch;
 const BUNDLE: usize = 6;
 
 /// The sets that share their low numbers.
+#[derive(Hash)]
 pub struct Block {
     pub sets: usize,
     /// Sorted by pattern.

@@ -28,6 +28,7 @@ use pattern::Pattern;
 /// The two-row blocks that a thread takes at a time.
 const TWO_ROW_TASK: usize = 64;
 
+#[derive(Hash)]
 pub struct Sweep {
     pub weights: WeightPlan,
     patterns: Vec<Pattern>,

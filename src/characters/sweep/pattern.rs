@@ -23,6 +23,7 @@ pub struct PatternKey {
     pub form: Form,
 }
 
+#[derive(Hash)]
 pub struct Pattern {
     pub runs: SmallRuns,
     /// How many weights a slice reads.

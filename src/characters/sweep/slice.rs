@@ -3,7 +3,7 @@
 use super::pattern::Pattern;
 
 /// block += weights[weight..] · rests[rest..], through a pattern.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Slice {
     pub pattern: u32,
     pub weight: u32,

@@ -73,7 +73,10 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     let selection = args.selection().map_err(usage)?;
     let engine = args.engine.named().unwrap_or_else(|| Engine::cheaper_for(&selection));
     if engine.is_long(&selection) {
-        ui.note("This will take a while, and saves nothing; `count --ids LIST --per-class FILE` can resume.");
+        let options = selection.options().unwrap_or_else(|| "--ids LIST".to_string());
+        ui.note(format!(
+            "This will take a while, and saves nothing; `semimagic count {options} --per-class classes.tsv` can resume."
+        ));
     }
     let ledger = Ledger::new(State::Count(CountState::new(selection, engine, Shard::WHOLE)));
     let (exit, State::Count(state)) = run_unsaved(&main_loop, ledger, machine, ui)? else {

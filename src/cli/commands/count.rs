@@ -1,14 +1,14 @@
 //! `semimagic count`
 
 use crate::cli::exit::{Exit, usage};
-use crate::cli::options::LongRun;
+use crate::cli::options::RunOptions;
 use crate::cli::options::values::{self, EngineChoice};
 use crate::cli::report;
-use crate::cli::running::{self, MainLoop};
+use crate::cli::running::LongRun;
 use crate::cli::terminal::Ui;
 use crate::machine::Machine;
 use crate::run::disk::{Store, peek};
-use crate::run::selected::{Ranges, Selection, Shard};
+use crate::run::selected::{Ranges, Selection, Shard, Shards};
 use crate::run::state::{CountState, Engine, State};
 use crate::sets::{Classes, Order};
 use anyhow::Result;
@@ -35,7 +35,7 @@ pub struct Args {
     #[arg(long, value_name = "FILE")]
     per_class: Option<PathBuf>,
     #[command(flatten)]
-    run: LongRun,
+    run: RunOptions,
 }
 
 impl Args {
@@ -67,19 +67,21 @@ impl Args {
 }
 
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
-    let main_loop = MainLoop::new(ui, args.run.time_limit)?;
+    let run = LongRun::new(&args.run, machine, ui)?;
     let selection = args.selection().map_err(usage)?;
     if args.per_class.is_some() && args.run.shard.is_some() {
         return Err(usage(
             "--per-class needs a whole run, so it cannot go with --shard; give it to `semimagic merge`",
         ));
     }
+    let shard = args.run.shard.as_ref().map_or(Some(Shard::WHOLE), Shards::single);
+    let shard =
+        shard.ok_or_else(|| usage("`count` takes one shard at a time, as K/S; a list is for `total`"))?;
     let path = args.state_path(&selection);
     let per_class = report::destination("per-class", args.per_class.as_deref(), Some(&path))?;
     let engine = args.engine.named().or_else(|| saved_engine(&path));
     let engine = engine.unwrap_or_else(|| Engine::cheaper_for(&selection));
-    let fresh = State::Count(CountState::new(selection, engine, args.run.shard.unwrap_or(Shard::WHOLE)));
-    running::run(&main_loop, &args.run, fresh, path, per_class.as_ref(), machine, ui)
+    run.finish(run.start_count(CountState::new(selection, engine, shard), path)?, per_class.as_ref())
 }
 
 fn saved_engine(path: &Path) -> Option<Engine> {

@@ -1,11 +1,13 @@
 //! `semimagic status`
 
 use crate::cli::exit::Exit;
-use crate::cli::report;
+use crate::cli::report::{Place, Report};
 use crate::cli::terminal::Ui;
 use crate::machine::Machine;
 use crate::run::disk::states_in;
 use crate::run::format::read_state;
+use crate::run::selected::Shards;
+use crate::run::state::{State, TotalState};
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 
@@ -16,10 +18,21 @@ pub struct Args {
     files: Vec<PathBuf>,
 }
 
+/// The files of one total, and their union with the most passes that any was asked for.
+struct Together {
+    files: Vec<PathBuf>,
+    union: TotalState,
+}
+
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
-    let show = |path: &Path| {
-        report::print(&read_state(path)?, None, Some(path), machine, ui)
-            .with_context(|| path.display().to_string())
+    let mut totals = Vec::new();
+    let mut show = |path: &Path| {
+        let state = read_state(path)?;
+        if let State::Total(total) = &state {
+            add(&mut totals, path, total);
+        }
+        let report = Report { file: Some(path), ..Report::new(Place::file(path), machine, ui) };
+        report.print(&state).with_context(|| path.display().to_string())
     };
     let mut failed = false;
     let mut note_outcome = |outcome: Result<Exit>| match outcome {
@@ -35,7 +48,22 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
             Err(error) => note_outcome(Err(error)),
         }
     }
+    for Together { files, union } in totals.into_iter().filter(|total| total.files.len() > 1 && !ui.json) {
+        let number = files.len();
+        Report::new(Place::Files(files), machine, ui).print_together(union, number)?;
+    }
     Ok(Exit::unless(failed))
+}
+
+fn add(totals: &mut Vec<Together>, path: &Path, state: &TotalState) {
+    let place = totals.iter().position(|total| total.union.order == state.order).unwrap_or_else(|| {
+        totals.push(Together { files: Vec::new(), union: TotalState::new(state.order, 1, Shards::whole()) });
+        totals.len() - 1
+    });
+    let Together { files, union } = &mut totals[place];
+    files.push(path.into());
+    union.passes = union.passes.max(state.passes);
+    union.absorb(state);
 }
 
 fn files_named(path: &Path, ui: Ui) -> Result<Vec<PathBuf>> {

@@ -2,12 +2,17 @@
 
 use super::values::within;
 use crate::cli::exit::usage;
+use crate::cli::terminal::warn;
 use crate::machine::{Machine, cores};
 use crate::simd::Simd;
 use anyhow::Result;
 use clap::builder::PossibleValuesParser;
 
 const MOST_THREADS: u64 = 1024;
+/// Threads that wait for a core hold the others up, so no more than this are started.
+const MOST_THREADS_A_CORE: usize = 4;
+/// So many cost little on any machine.
+const HARMLESS_THREADS: usize = 16;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Common options")]
@@ -30,7 +35,11 @@ pub struct Common {
 
 impl Common {
     pub fn machine(&self) -> Result<Machine> {
-        let threads = self.threads.map_or_else(cores, |threads| threads as usize);
+        let asked = self.threads.map_or_else(cores, |threads| threads as usize);
+        let threads = asked.min(HARMLESS_THREADS.max(MOST_THREADS_A_CORE * cores()));
+        if threads < asked {
+            warn(format!("using {threads} of {asked} threads, since more would only wait for a core"));
+        }
         Ok(Machine { threads, simd: self.simd()? })
     }
 

@@ -2,8 +2,8 @@
 
 mod common;
 mod duration;
-mod long_run;
+mod run;
 pub mod values;
 
 pub use common::Common;
-pub use long_run::LongRun;
+pub use run::RunOptions;

@@ -1,5 +1,6 @@
 //! Parsers for the values of options.
 
+use crate::modular::MOST_PRIMES;
 use crate::number::whole_number;
 use crate::run::selected::MOST_JOBS;
 use crate::run::state::Engine;
@@ -42,6 +43,10 @@ pub fn order(text: &str) -> Result<Order, &'static str> {
 /// Small enough for every JSON reader to keep exactly.
 pub fn random_seed() -> u64 {
     rand::random::<u32>().into()
+}
+
+pub fn primes(text: &str) -> Result<u32, String> {
+    within(1..=MOST_PRIMES.into())(text).map(|primes| primes as u32)
 }
 
 pub fn jobs(text: &str) -> Result<u32, String> {

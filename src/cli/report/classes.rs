@@ -1,21 +1,15 @@
 //! What a run of `count` has found.
 
-use super::{Findings, decimal};
+use super::{Findings, Report, decimal};
 use crate::cli::terminal::{Ui, human};
 use crate::fourier::Fixed;
 use crate::run::results::counts::{Counts, JobTotal};
-use crate::run::results::tables::Destination;
 use crate::run::state::{CountState, Engine};
 use crate::simd::Simd;
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 use serde_json::{Value, json};
 
-pub(super) fn findings(
-    state: &CountState,
-    per_class: Option<&Destination>,
-    simd: Simd,
-    ui: Ui,
-) -> Result<Findings> {
+pub(super) fn findings(state: &CountState, report: &Report<'_>) -> Result<Findings> {
     let mut findings = Findings::default();
     let unit = if state.engine == Engine::Hash { 1.0 } else { Fixed::STEP };
     let partial_sum = state.sums.iter().map(|&sum| i128::from(sum)).sum::<i128>() as f64 * unit;
@@ -25,7 +19,8 @@ pub(super) fn findings(
         findings.line("partial sum", format!("{partial_sum:.10e} (not a count)"));
         return Ok(findings);
     }
-    let counts = exact_counts(state, simd, ui)?;
+    let counts = exact_counts(state, report.machine.simd, report.ui)
+        .map_err(|error| anyhow!("{error:#}. {} looks for the fault", report.place.verify_command()))?;
     if let Some(jobs) = state.selection.jobs {
         add_jobs(&mut findings, &counts.by_job(jobs));
     }
@@ -42,8 +37,10 @@ pub(super) fn findings(
         findings.line("largest round-off", format!("{distance:.6}"));
         findings.field("max_round_off", distance);
     }
-    findings.write_and_digest(&counts, per_class)?;
-    findings.errors.extend(counts.mismatches().into_iter().map(|mismatch| format!("mismatch: {mismatch}")));
+    findings.write_and_digest(&counts, report.table)?;
+    findings
+        .mismatches
+        .extend(counts.mismatches().into_iter().map(|mismatch| format!("mismatch: {mismatch}")));
     Ok(findings)
 }
 

@@ -3,12 +3,12 @@
 use super::checkpoints::Checkpoints;
 use super::{MainLoop, POLL, Saver, Task};
 use crate::cli::exit::Exit;
-use crate::cli::report::PassAnnouncer;
+use crate::cli::report::Announcer;
 use crate::cli::terminal::{Progress, Ui, human};
 use crate::machine::{Machine, cores};
 use crate::run::driver::Driver;
 use crate::run::ledger::Ledger;
-use crate::run::state::State;
+use crate::run::state::{MachineErred, State};
 use crate::run::workers::Layout;
 use crate::system::clock::process_time;
 use crate::system::memory;
@@ -24,7 +24,10 @@ pub struct Counting {
     pub trial: Option<Duration>,
     ui: Ui,
     checkpoints: Option<Checkpoints>,
-    announcer: PassAnnouncer,
+    /// For a `total` that is no mere check.
+    announcer: Option<Announcer>,
+    /// The steps that had been done and computed when it last looked for news.
+    announced: (u32, u32),
     spent: Duration,
     /// The time spent and the process's processor time, when the steps began.
     began: Option<(Duration, Duration)>,
@@ -32,18 +35,24 @@ pub struct Counting {
 
 /// Does a ledger's steps, or those before a signal.
 pub fn run_unsaved(main_loop: &MainLoop, ledger: Ledger, machine: Machine, ui: Ui) -> Result<(Exit, State)> {
-    if ledger.steps_left == 0 {
-        return Ok((Exit::Done, ledger.state));
+    if ledger.steps().left() == 0 {
+        return Ok((Exit::Done, ledger.known_state(0.0)));
     }
     let mut counting = Counting::start(ledger, None, machine, ui)?;
-    Ok((main_loop.run(&mut counting)?, counting.state()))
+    let exit = main_loop.run(&mut counting)?;
+    ensure!(exit != Exit::Done || counting.is_done(), "the last steps were dropped");
+    Ok((exit, counting.state()))
 }
 
 impl Counting {
     /// With a saver, the state is saved however the run ends.
     pub fn start(ledger: Ledger, saver: Option<Saver>, machine: Machine, ui: Ui) -> Result<Counting> {
         Ok(Counting {
-            announcer: PassAnnouncer::new(&ledger.state),
+            announcer: match &ledger {
+                Ledger::Total(total) if saver.is_some() => Some(Announcer::new(total)),
+                _ => None,
+            },
+            announced: (0, 0),
             driver: Driver::start(ledger, machine)?,
             trial: None,
             ui,
@@ -54,11 +63,11 @@ impl Counting {
     }
 
     pub fn state(&self) -> State {
-        self.driver.ledger.state_after(self.spent.as_secs_f64())
+        self.driver.ledger.known_state(self.spent.as_secs_f64())
     }
 
     /// The processor time of a step here, once one is done.
-    pub fn step_seconds(&self) -> Option<f64> {
+    pub fn core_seconds_a_step(&self) -> Option<f64> {
         let Driver { steps_computed, core_seconds, .. } = self.driver;
         (steps_computed > 0).then(|| core_seconds / f64::from(steps_computed))
     }
@@ -85,50 +94,80 @@ impl Counting {
                 .warn(format!("using {workers} of {wanted} workers, since more would take too much memory"));
         }
     }
-}
 
-impl Task for Counting {
-    fn take_results(&mut self, spent: Duration, _: &mut Progress) -> Result<()> {
-        self.spent = spent;
-        let computed = self.driver.steps_computed;
+    fn serve_and_announce(&mut self) -> Result<()> {
         self.driver.serve(POLL)?;
         match self.driver.layout {
             None => ensure_room_for_the_plan()?,
             Some(layout) if self.began.is_none() => {
                 self.mention_limits(layout);
-                self.began = Some((spent, process_time()));
+                self.began = Some((self.spent, process_time()));
             }
             Some(_) => {}
         }
-        if self.driver.steps_computed > computed {
-            self.announcer.announce(&self.driver.ledger.state, self.ui);
+        let steps = self.driver.ledger.steps();
+        let now = (steps.done, self.driver.steps_computed);
+        let news = match (&self.announcer, &mut self.driver.ledger) {
+            (Some(announcer), Ledger::Total(total)) if now != self.announced => Some(announcer.news(total)),
+            _ => None,
+        };
+        self.announced = now;
+        // No result is spoken of before it has been checked.
+        if steps.left() == 0 || news.as_ref().is_some_and(|news| !news.is_empty()) {
+            self.driver.snapshot(0.0).check()?;
+        }
+        if let Some((announcer, news)) = self.announcer.as_mut().zip(news) {
+            announcer.announce(news, self.ui);
         }
         Ok(())
+    }
+
+    /// If the machine has erred, starts again from the last good state. Any other error stays one.
+    fn recover(&mut self, error: anyhow::Error) -> Result<()> {
+        if !error.is::<MachineErred>() {
+            return Err(error);
+        }
+        self.go_back(&error)?;
+        self.driver.start_again()
+    }
+
+    fn go_back(&mut self, fault: &anyhow::Error) -> Result<()> {
+        if let Some(checkpoints) = &mut self.checkpoints {
+            // If this one passes, there is less to drop.
+            let _ = checkpoints.wait(&mut self.driver);
+        }
+        let dropped = human::counted(self.driver.go_back()?, "step", "steps");
+        self.ui.warn(format!("{fault}. Dropped its tables, and the {dropped} since the last good check"));
+        Ok(())
+    }
+}
+
+impl Task for Counting {
+    fn take_results(&mut self, spent: Duration, _: &mut Progress) -> Result<()> {
+        self.spent = spent;
+        self.serve_and_announce().or_else(|error| self.recover(error))
     }
 
     fn is_done(&self) -> bool {
         let has_tried =
             self.trial.zip(self.began).is_some_and(|(trial, (began, _))| self.spent >= began + trial);
-        self.driver.ledger.steps_left == 0 || has_tried && self.may_stop()
+        self.driver.ledger.steps().left() == 0 || has_tried && self.may_stop()
     }
 
     fn progress(&self, spent: Duration) -> (f64, String) {
         let ledger = &self.driver.ledger;
-        let outlook = match self.step_seconds() {
+        let outlook = match self.core_seconds_a_step() {
             None if self.began.is_none() => "building the plan".to_string(),
             None => "timing the first step".to_string(),
             Some(seconds) => {
-                let left = seconds * f64::from(ledger.steps_left) / self.cores_at_work();
+                let left = seconds * f64::from(ledger.steps().left()) / self.cores_at_work();
                 format!("about {} to go", human::duration(left))
             }
         };
-        let steps = ledger.state.steps();
-        let [done, asked] = [steps.done, steps.asked].map(human::grouped);
+        let steps = ledger.steps();
+        let done = human::out_of(steps.done, steps.asked);
         let time = human::duration(spent.as_secs_f64());
-        (
-            f64::from(steps.done) / f64::from(steps.asked),
-            format!("{outlook}, {done} of {asked} steps in {time}"),
-        )
+        (f64::from(steps.done) / f64::from(steps.asked), format!("{outlook}, {done} steps, {time} spent"))
     }
 
     fn may_stop(&self) -> bool {
@@ -137,12 +176,16 @@ impl Task for Counting {
 
     fn save_if_due(&mut self, spent: Duration) -> Result<()> {
         let Some(checkpoints) = &mut self.checkpoints else { return Ok(()) };
-        checkpoints.tend(self.driver.steps_computed, || self.driver.ledger.state_after(spent.as_secs_f64()))
+        checkpoints.tend(&mut self.driver, spent.as_secs_f64()).or_else(|error| self.recover(error))
     }
 
     fn end(&mut self, spent: Duration, exit: Exit) -> Result<()> {
         self.spent = spent;
-        self.checkpoints.take().map_or(Ok(()), |checkpoints| checkpoints.finish(&self.state(), exit))
+        if let Err(fault) = self.driver.snapshot(0.0).check() {
+            self.go_back(&fault)?;
+        }
+        let Some(checkpoints) = self.checkpoints.take() else { return Ok(()) };
+        checkpoints.finish(&mut self.driver, spent.as_secs_f64(), exit)
     }
 }
 

@@ -1,12 +1,12 @@
 //! `--dry-run`: the plan, and a time projected from a short trial.
 
-use super::{Counting, MainLoop, hints};
+use super::{Counting, LongRun, hints};
 use crate::cli::exit::Exit;
 use crate::cli::report::Summary;
-use crate::cli::terminal::{Ui, human};
-use crate::machine::{Machine, cores};
+use crate::cli::terminal::human;
+use crate::machine::cores;
 use crate::run::ledger::Ledger;
-use crate::run::selected::Shard;
+use crate::run::selected::{Shard, Shards};
 use crate::run::state::{CountState, Engine, State, TotalState};
 use anyhow::{Context, Result};
 use serde_json::json;
@@ -14,38 +14,46 @@ use std::time::Duration;
 
 const TRIAL: Duration = Duration::from_secs(2);
 
-pub fn run(main_loop: &MainLoop, state: State, machine: Machine, ui: Ui) -> Result<Exit> {
-    let Summary { order, engine, classes, steps, total_steps, shard, .. } = Summary::of(&state);
-    let heading = format!("Plan for {}", state.describe());
-    // A shard may have no steps to try.
-    let (size, whole) = match state {
+pub fn run(run: &LongRun<'_>, ledger: &Ledger) -> Result<Exit> {
+    let LongRun { machine, ui, .. } = *run;
+    let state = ledger.known_state(0.0);
+    let steps = ledger.steps();
+    let Summary { order, engine, classes, steps: steps_of_shard, total_steps, shards, .. } =
+        Summary::of(&state);
+    // The trial starts from nothing, since the run itself may have no steps to try.
+    let (size, whole) = match &state {
         State::Count(count) => {
-            (("classes", human::grouped(classes)), State::Count(CountState { shard: Shard::WHOLE, ..count }))
+            let whole = CountState::new(count.selection.clone(), count.engine, Shard::WHOLE);
+            (("classes", human::grouped(classes)), State::Count(whole))
         }
         State::Total(total) => {
-            (("passes", total.passes.to_string()), State::Total(TotalState { shard: Shard::WHOLE, ..total }))
+            let whole = TotalState::new(order, total.passes, Shards::whole());
+            (("passes", total.passes.to_string()), State::Total(whole))
         }
     };
     let mut trial = Counting::start(Ledger::new(whole), None, machine, ui)?;
     trial.trial = Some(TRIAL);
-    if let Exit::Signal(stop) = main_loop.run(&mut trial)? {
+    if let Exit::Signal(stop) = run.main_loop.run(&mut trial)? {
         return Ok(Exit::Signal(stop));
     }
     let (layout, step_seconds) =
-        trial.driver.layout.zip(trial.step_seconds()).context("the trial did no step")?;
+        trial.driver.layout.zip(trial.core_seconds_a_step()).context("the trial did no step")?;
     let core_seconds = step_seconds * f64::from(total_steps);
+    let core_seconds_left = step_seconds * f64::from(steps.left());
     let term_seconds = layout.needs.terms.map(|terms| step_seconds / terms as f64);
-    let hint = hints::other_way(&trial.driver.ledger.state, term_seconds);
+    let hint = hints::other_way(&state, term_seconds);
     if ui.json {
         hint.into_iter().for_each(|hint| ui.note(hint));
         ui.print(json!({
             "order": order.n(),
             "engine": engine,
             "classes": classes,
-            "steps": steps.asked,
+            "steps": steps_of_shard.asked,
+            "steps_done": steps.done,
             "total_steps": total_steps,
             "memory_bytes": layout.memory_bytes,
             "projected_core_hours": core_seconds / 3600.0,
+            "projected_core_hours_left": core_seconds_left / 3600.0,
         }))?;
         return Ok(Exit::Done);
     }
@@ -55,17 +63,22 @@ pub fn run(main_loop: &MainLoop, state: State, machine: Machine, ui: Ui) -> Resu
         format!("{}; {here} on {cores} here", human::core_time(core_seconds))
     };
     let [one, many] = if engine == Engine::Hash.name() { ["class", "classes"] } else { ["batch", "batches"] };
+    let done = if steps.done > 0 {
+        format!(", of which {} are left", human::grouped(steps.left()))
+    } else {
+        String::new()
+    };
     let mut fields = vec![
         size,
         ("engine", format!("{engine}, with {}", machine.simd.name())),
-        ("steps", human::counted(steps.asked, one, many)),
+        ("steps", format!("{}{done}", human::counted(steps.asked, one, many))),
         ("memory", format!("{} MB", human::grouped(layout.memory_bytes.div_ceil(1_000_000)))),
-        ("projected time", projected(step_seconds * f64::from(steps.asked))),
+        (if steps.done > 0 { "projected time left" } else { "projected time" }, projected(core_seconds_left)),
     ];
-    if shard != Shard::WHOLE {
+    if !shards.is_whole() {
         fields.push(("for all shards", projected(core_seconds)));
     }
-    ui.print(heading)?;
+    ui.print(format_args!("Plan for {}", state.describe()))?;
     ui.print_fields(&fields)?;
     hint.into_iter().try_for_each(|hint| ui.print(hint))?;
     Ok(Exit::Done)

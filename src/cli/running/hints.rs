@@ -18,7 +18,10 @@ pub fn other_way(state: &State, term_seconds: Option<f64>) -> Option<String> {
     if selection.order != Order::SIX {
         return None;
     }
-    let basis = if term_seconds.is_some() { "at this pace" } else { "on a typical machine" };
+    let basis = match term_seconds {
+        Some(_) => "at this pace",
+        None => "by a mere guess at this machine's pace, which --dry-run measures",
+    };
     let cost = |terms_a_batch: f64, batches: u32| {
         human::core_time(terms_a_batch * f64::from(batches) * term_seconds.unwrap_or(TYPICAL_TERM_SECONDS))
     };
@@ -26,8 +29,8 @@ pub fn other_way(state: &State, term_seconds: Option<f64>) -> Option<String> {
         let terms = modular::ORDER_6_TERMS as f64 * MODULAR_TERM_RATIO;
         let passes = |passes: u32| cost(terms, passes * modular::batches(Order::SIX));
         return Some(format!(
-            "For the total alone, `semimagic total` is projected at {} {basis}, and `semimagic total --primes 1` \
-             tests the paper's figure in {}.",
+            "For the total alone, `semimagic total` is projected at {}, and `semimagic total --primes 1`, which \
+             tests the paper's figure, at {}, {basis}.",
             passes(least_primes(Order::SIX)),
             passes(1)
         ));
@@ -35,6 +38,6 @@ pub fn other_way(state: &State, term_seconds: Option<f64>) -> Option<String> {
     let jobs = selection.jobs?;
     let cost = cost(fourier::FULL_SWEEP_TERMS as f64, fourier::batches(Order::SIX));
     Some(format!(
-        "All {jobs} jobs in one pass (`semimagic count --jobs {jobs}`) are projected at {cost} {basis}."
+        "All {jobs} jobs in one pass (`semimagic count --jobs {jobs}`) are projected at {cost}, {basis}."
     ))
 }

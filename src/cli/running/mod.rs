@@ -6,9 +6,12 @@ mod dry_run;
 mod hints;
 mod long_run;
 mod main_loop;
+mod pooling;
 mod saver;
+mod start_total;
 
 pub use counting::{Counting, run_unsaved};
-pub use long_run::run;
+pub use long_run::LongRun;
 pub use main_loop::{MainLoop, POLL, Task};
 pub use saver::Saver;
+pub use start_total::TotalRequest;

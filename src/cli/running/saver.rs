@@ -1,9 +1,10 @@
 //! When a run saves its state, and what it says about it.
 
+use super::pooling::Pooling;
 use crate::cli::exit::Exit;
 use crate::cli::report::Summary;
 use crate::cli::terminal::Ui;
-use crate::run::disk::{Store, TakenOver, save_aside};
+use crate::run::disk::{Pooled, Store, TakenOver, save_aside};
 use crate::run::state::State;
 use anyhow::{Result, anyhow};
 use std::path::{Path, PathBuf};
@@ -20,15 +21,20 @@ pub struct Saver {
     interval: Duration,
     last_try: Instant,
     failing: bool,
+    pub(super) pooling: Option<Pooling>,
 }
 
 impl Saver {
     pub fn new(ui: Ui, path: PathBuf, interval: Duration) -> Saver {
-        Saver { ui, path, store: None, interval, last_try: Instant::now(), failing: false }
+        Saver { ui, path, store: None, interval, last_try: Instant::now(), failing: false, pooling: None }
     }
 
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.store.is_some()
     }
 
     /// Locks the path, and returns what was saved of this run before.
@@ -44,15 +50,29 @@ impl Saver {
         (has_new_steps || self.failing) && self.last_try.elapsed() >= wait
     }
 
+    pub fn pool_is_due(&self) -> bool {
+        self.pooling.as_ref().is_some_and(Pooling::is_due)
+    }
+
+    /// All that the pool holds, if there is one and any of that is new.
+    pub fn read_pool(&mut self) -> Option<Pooled> {
+        self.pooling.as_mut()?.read()
+    }
+
     /// An error only if the run should not go on. A save that may work later is a warning.
     pub fn checkpoint(&mut self, state: &State) -> Result<()> {
-        state.check_sums()?;
         let is_news = self.store.is_none() || self.failing;
         match self.write(state) {
             Ok(()) if is_news => self.ui.note(format!("Saved the state to {}.", self.path.display())),
             Ok(()) => {}
             Err(error) if error.is::<TakenOver>() => return Err(error),
-            Err(error) => self.ui.warn(format!("{error:#}; the count goes on, and will try again")),
+            Err(error) => {
+                let instead = self.rescue(state).map(|path| format!("saved to {} instead; ", path.display()));
+                self.ui.warn(format!(
+                    "{error:#}; {}the count goes on, and will try again",
+                    instead.unwrap_or_default()
+                ));
+            }
         }
         Ok(())
     }
@@ -70,12 +90,18 @@ impl Saver {
         }
         state.check_sums()?;
         if let Err(error) = self.write(state) {
+            if let Some(path) = (!error.is::<TakenOver>()).then(|| self.rescue(state)).flatten() {
+                let path = path.display();
+                self.ui
+                    .warn(format!("{error:#}; saved to {path} instead, where the same command will find it"));
+                return Ok(());
+            }
             // A whole run still has its result to show. For any other, the state is the result.
-            return if Summary::of(state).is_complete() {
+            return if exit == Exit::Done && Summary::of(state).is_complete {
                 self.ui.warn(format!("{error:#}"));
                 Ok(())
             } else {
-                Err(self.rescue(state, error))
+                Err(self.set_aside(state, error))
             };
         }
         let why = match exit {
@@ -91,8 +117,14 @@ impl Saver {
         Ok(())
     }
 
+    /// A run in a pool saves elsewhere if it has to. Returns where.
+    fn rescue(&self, state: &State) -> Option<PathBuf> {
+        let State::Total(own) = state else { return None };
+        self.pooling.as_ref()?.rescue(&self.path, own)
+    }
+
     /// Keeps a state elsewhere if another process has its place, and adds to the error what became of it.
-    fn rescue(&self, state: &State, error: anyhow::Error) -> anyhow::Error {
+    fn set_aside(&self, state: &State, error: anyhow::Error) -> anyhow::Error {
         let place_is_taken = error.is::<TakenOver>() || self.store.is_none();
         match place_is_taken.then(|| save_aside(&self.path, state)) {
             Some(Ok(Some(aside))) => anyhow!("{error:#}. This process's own work is in {}", aside.display()),
@@ -102,7 +134,12 @@ impl Saver {
     }
 
     fn write(&mut self, state: &State) -> Result<()> {
-        let outcome = self.open_and_write(state);
+        let outcome = match (&self.pooling, state) {
+            (Some(pooling), State::Total(own)) if pooling.has_vanished() => {
+                self.open_and_write(&State::Total(pooling.with_pooled(own)))
+            }
+            _ => self.open_and_write(state),
+        };
         self.last_try = Instant::now();
         self.failing = outcome.is_err();
         outcome

@@ -14,6 +14,16 @@ pub fn counted(number: impl Into<u128>, one: &str, many: &str) -> String {
     format!("{} {}", grouped(number), if number == 1 { one } else { many })
 }
 
+/// "17,277 of 69,108".
+pub fn out_of(part: u32, whole: u32) -> String {
+    format!("{} of {}", grouped(part), grouped(whole))
+}
+
+/// Rounded down, so that 100% means all.
+pub fn percent(fraction: f64) -> String {
+    format!("{:.1}%", (1000.0 * fraction).floor() / 10.0)
+}
+
 pub fn duration(seconds: f64) -> String {
     const UNITS: [(&str, u64); 5] =
         [("year", 31_536_000), ("day", 86_400), ("hour", 3600), ("minute", 60), ("second", 1)];

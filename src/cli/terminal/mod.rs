@@ -12,4 +12,4 @@ mod writer;
 pub use progress::Progress;
 pub use signals::{Signals, WorkToSave};
 pub use stopwatch::Stopwatch;
-pub use ui::{Ui, escaped, labelled, warn};
+pub use ui::{Ui, escaped, labelled, one_line, warn};

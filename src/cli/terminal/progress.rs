@@ -1,7 +1,7 @@
 //! A progress bar on a terminal, and a plain line every half minute anywhere else.
 
-use super::Ui;
 use super::writer::Writer;
+use super::{Ui, human};
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
@@ -37,7 +37,7 @@ impl Progress {
         }
         self.shown = Instant::now();
         let (fraction, message) = now();
-        let message = format!("{:.1}%, {message}", (1000.0 * fraction).floor() / 10.0);
+        let message = format!("{}, {message}", human::percent(fraction));
         self.writer.send_progress(fraction, message);
     }
 }

@@ -84,6 +84,11 @@ pub fn warn(text: impl Display) {
     tell(format!("warning: {}", escaped(&text.to_string())));
 }
 
+/// For somebody else's text, which must not be able to add lines of its own.
+pub fn one_line(text: &str) -> String {
+    text.replace('\n', "\\u000a").replace('\u{2028}', "\\u2028").replace('\u{2029}', "\\u2029")
+}
+
 /// Spells out what a terminal would act on, such as the escape codes in a file's name. It does so as JSON
 /// does, so a line of JSON keeps its meaning.
 pub fn escaped(text: &str) -> Cow<'_, str> {

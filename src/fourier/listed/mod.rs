@@ -19,18 +19,21 @@ const SLAB: usize = 1 << 17;
 /// How many runs ahead a class's entry is prefetched.
 const AHEAD: usize = 16;
 
+#[derive(Hash)]
 pub struct Listed {
     weights: WeightPlan,
     slabs: Vec<Slab>,
 }
 
 /// Consecutive classes of the selection, with tiles of their own.
+#[derive(Hash)]
 struct Slab {
     classes: usize,
     upper: Vec<Tile>,
     lower: Vec<Tile>,
 }
 
+#[derive(Hash)]
 struct Tile {
     /// rest = Σ weight·weight
     rests: Runs,

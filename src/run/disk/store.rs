@@ -5,12 +5,13 @@ use crate::files::{Attempt, Draft, Lock, Replacing, Target, beside};
 use crate::run::format::{self, FileHash};
 use crate::run::state::State;
 use crate::system::files::names;
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 const LOCK: &str = ".lock";
+const SUFFIXES: [&str; 4] = ["", PREVIOUS, UNDER_WAY, LOCK];
 
 pub struct Store {
     path: PathBuf,
@@ -69,10 +70,15 @@ impl Store {
         path.exists() || own_name(path).is_ok_and(|path| beside(&path, PREVIOUS).exists())
     }
 
+    /// Whether any of the files that a store at `path` uses is there.
+    pub fn has_traces(path: &Path) -> bool {
+        SUFFIXES.iter().any(|suffix| beside(path, suffix).exists())
+    }
+
     /// Whether a store at `path` uses the file `other`.
     pub fn uses(path: &Path, other: &Path) -> bool {
         let Some((path, other)) = Target::full_name(path).zip(Target::full_name(other)) else { return false };
-        ["", PREVIOUS, UNDER_WAY, LOCK].iter().any(|suffix| beside(&path, suffix) == other)
+        SUFFIXES.iter().any(|suffix| beside(&path, suffix) == other)
     }
 
     /// Takes `path` for the run that `run` describes, and reads what was saved of it.
@@ -100,9 +106,20 @@ impl Store {
         Ok(Opened { store: Store { path, lock, hash }, saved, warnings })
     }
 
+    /// Deletes the state and its previous save.
+    pub fn remove(self) {
+        let _ = fs::remove_file(beside(&self.path, PREVIOUS));
+        let _ = fs::remove_file(&self.path);
+    }
+
     /// Writes a new file, syncs it and puts it into place. The old one becomes the previous save.
     pub fn save(&mut self, state: &State) -> Result<()> {
         let bytes = format::encode(state);
+        ensure!(
+            bytes.len() as u64 <= format::MOST_BYTES,
+            "{}: no state may be larger than 100 MB",
+            cannot_write(&self.path)
+        );
         self.ensure_still_ours()?;
         let draft = self.draft_in_any_room(&bytes).with_context(|| cannot_write(&self.path))?;
         // Writing takes time, in which this process may have been suspended.

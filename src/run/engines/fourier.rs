@@ -3,7 +3,7 @@
 use crate::fourier::{self, PlanKind};
 use crate::machine::cores;
 use crate::run::selected::Selection;
-use crate::run::workers::{Needs, Plan, Work, Worker};
+use crate::run::workers::{Needs, Plan, Work, Worker, hash_of};
 use crate::simd::Simd;
 use anyhow::Result;
 use rayon::prelude::*;
@@ -36,6 +36,10 @@ impl Plan for fourier::Plan {
 
     fn worker_bytes(&self, threads: usize) -> u64 {
         fourier::Plan::worker_bytes(self, threads)
+    }
+
+    fn hash_tables(&self) -> u64 {
+        hash_of(self)
     }
 
     fn worker(&self, simd: Simd) -> Result<Box<dyn Worker + '_>> {

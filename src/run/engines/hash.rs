@@ -2,7 +2,7 @@
 
 use crate::hash::Counter;
 use crate::run::selected::Selection;
-use crate::run::workers::{Needs, Plan, Work, Worker};
+use crate::run::workers::{Needs, Plan, Work, Worker, hash_of};
 use crate::sets::{Classes, Order};
 use crate::simd::Simd;
 use anyhow::Result;
@@ -10,6 +10,7 @@ use anyhow::Result;
 /// Beyond this, one class has too few buckets to keep its threads busy.
 const MOST_THREADS_ON_A_CLASS: usize = 16;
 
+#[derive(Hash)]
 pub struct HashPlan {
     order: Order,
     ids: Vec<u32>,
@@ -36,6 +37,10 @@ impl Plan for HashPlan {
 
     fn worker_bytes(&self, threads: usize) -> u64 {
         Counter::memory_bytes(self.order, threads)
+    }
+
+    fn hash_tables(&self) -> u64 {
+        hash_of(&(self, Classes::of(self.order)))
     }
 
     fn worker(&self, simd: Simd) -> Result<Box<dyn Worker + '_>> {

@@ -10,19 +10,16 @@ use crate::run::workers::Plan;
 use crate::sets::Order;
 use std::sync::Arc;
 
-/// All that it takes to build a plan.
-pub enum Recipe {
-    Count(Engine, Selection),
-    Total(Order),
+/// Builds a plan. At order 6 that takes seconds.
+pub type Recipe = Arc<dyn Fn() -> Arc<dyn Plan> + Send + Sync>;
+
+pub fn for_count(engine: Engine, selection: Selection) -> Recipe {
+    Arc::new(move || match engine {
+        Engine::Hash => Arc::new(hash::HashPlan::new(&selection)),
+        Engine::Fourier => Arc::new(fourier::plan(&selection)),
+    })
 }
 
-impl Recipe {
-    /// At order 6 this takes seconds.
-    pub fn build(&self) -> Arc<dyn Plan> {
-        match self {
-            Recipe::Count(Engine::Hash, selection) => Arc::new(hash::HashPlan::new(selection)),
-            Recipe::Count(Engine::Fourier, selection) => Arc::new(fourier::plan(selection)),
-            Recipe::Total(order) => Arc::new(crate::modular::Plan::new(*order)),
-        }
-    }
+pub fn for_total(order: Order) -> Recipe {
+    Arc::new(move || Arc::new(crate::modular::Plan::new(order)))
 }

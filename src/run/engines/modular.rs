@@ -2,7 +2,7 @@
 
 use crate::modular;
 use crate::run::state::{Numbering, Step};
-use crate::run::workers::{Needs, Plan, Work, Worker};
+use crate::run::workers::{Needs, Plan, Work, Worker, hash_of};
 use crate::simd::Simd;
 use anyhow::Result;
 
@@ -21,6 +21,10 @@ impl Plan for modular::Plan {
 
     fn worker_bytes(&self, threads: usize) -> u64 {
         modular::Plan::worker_bytes(self, threads)
+    }
+
+    fn hash_tables(&self) -> u64 {
+        hash_of(self)
     }
 
     fn worker(&self, simd: Simd) -> Result<Box<dyn Worker + '_>> {

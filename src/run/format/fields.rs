@@ -1,12 +1,14 @@
 //! The kinds of field that state files are made of. All numbers are little-endian.
 
+use crate::modular::MOST_PRIMES;
 use crate::run::selected::{IndexSet, Shard};
+use crate::run::state::MOST_TEXT_BYTES;
 
 /// Reads fields. Each gives nothing if the bytes run out, or its value cannot be right.
 pub struct Fields<'a>(pub &'a [u8]);
 
 impl Fields<'_> {
-    fn bytes<const N: usize>(&mut self) -> Option<[u8; N]> {
+    pub fn bytes<const N: usize>(&mut self) -> Option<[u8; N]> {
         let field;
         (field, self.0) = self.0.split_first_chunk()?;
         Some(*field)
@@ -22,6 +24,20 @@ impl Fields<'_> {
 
     pub fn u64(&mut self) -> Option<u64> {
         self.bytes().map(u64::from_le_bytes)
+    }
+
+    /// In LEB128, so in as few bytes as it needs.
+    pub fn small(&mut self) -> Option<u32> {
+        leb128::read::unsigned(&mut self.0).ok()?.try_into().ok()
+    }
+
+    pub fn text(&mut self) -> Option<String> {
+        let length = Some(self.u32()? as usize).filter(|&length| length <= MOST_TEXT_BYTES)?;
+        String::from_utf8(self.0.split_off(..length)?.to_vec()).ok()
+    }
+
+    pub fn passes(&mut self) -> Option<u32> {
+        self.u32().filter(|passes| (1..=MOST_PRIMES).contains(passes))
     }
 
     pub fn seconds(&mut self) -> Option<f64> {
@@ -49,6 +65,15 @@ impl Fields<'_> {
     pub fn steps(&mut self, shard: Shard, end: u32) -> Option<IndexSet> {
         self.set(end).filter(|steps| steps.iter().all(|step| shard.owns(step)))
     }
+}
+
+pub fn push_small(bytes: &mut Vec<u8>, number: u32) {
+    leb128::write::unsigned(bytes, number.into()).expect("a vector takes any bytes");
+}
+
+pub fn push_text(bytes: &mut Vec<u8>, text: &str) {
+    bytes.extend((text.len() as u32).to_le_bytes());
+    bytes.extend(text.as_bytes());
 }
 
 pub fn push_set(bytes: &mut Vec<u8>, set: &IndexSet) {

@@ -1,8 +1,12 @@
 //! The state file's bytes, as docs/state-file.md describes them.
 
 mod fields;
+mod header;
 mod v1;
 mod v2;
+mod v3;
+
+pub use header::Header;
 
 use crate::run::state::State;
 use anyhow::{Context, Result};
@@ -14,8 +18,8 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
 pub const MAGIC: &[u8; 8] = b"SEMIMAGC";
-const NEWEST: u32 = 2;
-const MOST_BYTES: u64 = 100_000_000;
+const NEWEST: u32 = 3;
+pub const MOST_BYTES: u64 = 100_000_000;
 const HASH_BYTES: usize = 32;
 
 /// The checksum that ends a file, and so tells it from any other.
@@ -28,6 +32,8 @@ pub enum Unusable {
     /// It may be a state that was cut short or altered, or no state at all.
     Damaged(&'static str),
     Newer(u32),
+    /// It is not of the run that was wanted.
+    Foreign(String),
 }
 
 impl fmt::Display for Unusable {
@@ -35,6 +41,7 @@ impl fmt::Display for Unusable {
         match self {
             Unusable::Io(error) => error.fmt(f),
             Unusable::Damaged(why) => f.write_str(why),
+            Unusable::Foreign(difference) => f.write_str(difference),
             Unusable::Newer(version) => {
                 write!(
                     f,
@@ -54,7 +61,7 @@ pub fn encode(state: &State) -> Vec<u8> {
     let mut bytes = MAGIC.to_vec();
     match state {
         State::Count(count) => v1::write(count, &mut bytes),
-        State::Total(total) => v2::write(total, &mut bytes),
+        State::Total(total) => v3::write(total, &mut bytes),
     }
     let hash = Sha256::digest(&bytes);
     bytes.extend(hash);
@@ -70,10 +77,12 @@ pub fn decode(bytes: &[u8]) -> Result<State, Unusable> {
     }
     let (body, hash) = bytes.split_at(bytes.len().saturating_sub(HASH_BYTES));
     let mut fields = Fields(body.get(MAGIC.len()..).unwrap_or_default());
-    let is_whole = Sha256::digest(body)[..] == *hash;
+    let found: FileHash = Sha256::digest(body).into();
+    let is_whole = found == hash;
     let state = match (fields.u32(), is_whole) {
         (Some(1), true) => v1::read(&mut fields).map(State::Count),
-        (Some(2), true) => v2::read(&mut fields).map(State::Total),
+        (Some(2), true) => v2::read(&mut fields, &found).map(State::Total),
+        (Some(3), true) => v3::read(&mut fields).map(State::Total),
         (Some(version), true) if version > NEWEST => return Err(Unusable::Newer(version)),
         (Some(version), false) if version > NEWEST => {
             return Err(Unusable::Damaged(
@@ -99,6 +108,15 @@ pub fn load(path: &Path) -> Result<State, Unusable> {
     let mut bytes = Vec::with_capacity(metadata.len() as usize);
     File::open(path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes)).map_err(Unusable::Io)?;
     decode(&bytes)
+}
+
+/// A state with another header is not even read, since it may be large.
+pub fn load_if(path: &Path, wanted: Header) -> Result<State, Unusable> {
+    let ensure_wanted =
+        |found: Header| found.difference_from(wanted).map_or(Ok(()), |it| Err(Unusable::Foreign(it)));
+    Header::of_file(path).map_or(Ok(()), ensure_wanted)?;
+    let state = load(path)?;
+    ensure_wanted(Header::of(&state)).map(|()| state)
 }
 
 pub fn read_state(path: &Path) -> Result<State> {
@@ -135,10 +153,11 @@ mod tests {
     use proptest::prelude::*;
     use proptest::sample::Index;
 
-    const FILES: [&[u8]; 3] = [
+    const FILES: [&[u8]; 4] = [
         include_bytes!("../../../tests/data/v1-hash.state"),
         include_bytes!("../../../tests/data/v1-fourier.state"),
         include_bytes!("../../../tests/data/v2-modular.state"),
+        include_bytes!("../../../tests/data/v3-semi-magic.state"),
     ];
 
     fn rehashed(mut bytes: Vec<u8>) -> Vec<u8> {
@@ -166,18 +185,33 @@ mod tests {
     }
 
     #[test]
-    fn files_of_every_version_are_written_as_they_are_read() {
-        for file in FILES {
+    fn files_of_versions_1_and_3_are_written_as_they_are_read() {
+        for file in [FILES[0], FILES[1], FILES[3]] {
             assert_eq!(encode(&decode(file).unwrap()), file);
         }
     }
 
     #[test]
+    fn a_file_of_version_2_is_one_contribution_and_loses_nothing_in_version_3() {
+        let file = FILES[2];
+        let Ok(State::Total(state)) = decode(&encode(&decode(file).unwrap())) else { panic!("no total") };
+        let [(id, contribution)] = Vec::from_iter(state.contributions())[..] else { panic!("not one") };
+        let (body, hash) = file.split_at(file.len() - HASH_BYTES);
+        assert!(hash.starts_with(&id.0) && contribution.origin.is_none() && state.passes == 4);
+        assert_eq!(
+            [contribution.wall_seconds, contribution.seconds].map(f64::to_le_bytes).concat(),
+            body[32..48]
+        );
+        let shares = Vec::from_iter(state.shares().flat_map(|share| (share.value as u16).to_le_bytes()));
+        assert!(state.shares().map(|share| share.step).eq(0..178) && body.ends_with(&shares));
+    }
+
+    #[test]
     fn a_newer_version_is_told_from_damage() {
         let mut bytes = FILES[0].to_vec();
-        bytes[MAGIC.len()] = 3;
+        bytes[MAGIC.len()] = 4;
         assert!(matches!(decode(&bytes), Err(Unusable::Damaged(_))));
-        assert!(matches!(decode(&rehashed(bytes)), Err(Unusable::Newer(3))));
+        assert!(matches!(decode(&rehashed(bytes)), Err(Unusable::Newer(4))));
     }
 
     proptest! {

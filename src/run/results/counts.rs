@@ -1,6 +1,5 @@
 //! From a complete run's sums to exact counts, or to an error.
 
-use super::FIND_THE_FAULT;
 use crate::fourier::{Fixed, group};
 use crate::hash::Counter;
 use crate::published;
@@ -44,7 +43,7 @@ impl<'a> Counts<'a> {
         };
         ensure!(
             !(selection.order == Order::SIX && selection.is_all()) || counts.total() % 4 == 0,
-            "the sums are damaged: |C| of order 6 must be divisible by 4, and is not. {FIND_THE_FAULT}"
+            "the sums are damaged: |C| of order 6 must be divisible by 4, and is not"
         );
         Ok(counts)
     }
@@ -56,7 +55,7 @@ impl<'a> Counts<'a> {
         ensure!(
             state.orbit_sizes == group(order).size(),
             "the sums are damaged: the sizes of the orbits added come to {}, not to |G| = {}, \
-             so a batch was lost or doubled. {FIND_THE_FAULT}",
+             so a batch was lost or doubled",
             state.orbit_sizes,
             group(order).size()
         );
@@ -65,7 +64,7 @@ impl<'a> Counts<'a> {
         let doubts = sums().filter(|&sum| is_doubtful(sum)).count();
         ensure!(
             doubts <= MOST_RECOUNTS.min(state.sums.len() / 1000),
-            "the sums are damaged: {doubts} of {} are further than {MOST_ROUND_OFF} from a count. {FIND_THE_FAULT}",
+            "the sums are damaged: {doubts} of {} are further than {MOST_ROUND_OFF} from a count",
             state.sums.len()
         );
         let mut values = Vec::with_capacity(state.sums.len());
@@ -195,7 +194,7 @@ mod tests {
         let counts = Counts::of(&two, Simd::best()).unwrap();
         assert_eq!((counts.values, counts.recounted), (expected, vec![5, 1999]));
         assert!(counts.max_round_off.unwrap() > 0.29);
-        assert!(failure(&three).contains("sums are damaged") && failure(&three).contains("verify"));
+        assert!(failure(&three).contains("sums are damaged"));
     }
 
     #[test]

@@ -1,6 +1,5 @@
 //! From the shares of `total` to its passes' residues, and from those to the exact count or an error.
 
-use super::FIND_THE_FAULT;
 use crate::estimate::{Estimator, Knuth};
 use crate::modular::Prime;
 use crate::modular::reconstruct::{self, Estimate, Residue, Total};
@@ -19,6 +18,7 @@ pub struct Pass {
     pub prime: Prime,
     pub batches: u32,
     pub batches_done: u32,
+    pub batches_confirmed: u32,
     /// The sum of the shares done.
     pub residue: u32,
     /// What the published |C| leaves.
@@ -31,12 +31,15 @@ impl Pass {
         let order = state.order;
         let Numbering { primes, batches } = Numbering::of(order);
         let pass = |(number, prime): (u32, Prime)| {
-            let done = state.shares.range(number * batches..(number + 1) * batches);
+            let standings =
+                (number * batches..(number + 1) * batches).map(|step| state.votes().standing(step));
+            let done = standings.clone().filter_map(|standing| standing.share());
             Pass {
                 prime,
                 batches,
                 batches_done: done.clone().count() as u32,
-                residue: prime.residue(done.map(|(_, &share)| i64::from(share)).sum::<i64>()),
+                batches_confirmed: standings.filter(|standing| standing.is_confirmed()).count() as u32,
+                residue: prime.residue(done.map(i64::from).sum::<i64>()),
                 published: prime.residue(published::total(order) as i128),
             }
         };
@@ -67,7 +70,7 @@ pub fn total(
         knuths_estimate(simd)
     };
     reconstruct::total(order, &residues, estimate)
-        .map_err(|cause| anyhow!("the residues are damaged: {cause}. {FIND_THE_FAULT}"))
+        .map_err(|cause| anyhow!("the residues are damaged: {cause}"))
 }
 
 fn knuths_estimate(simd: Simd) -> Estimate {

@@ -8,4 +8,4 @@ mod shard;
 pub use index_set::IndexSet;
 pub use ranges::Ranges;
 pub use selection::{MOST_JOBS, Selection};
-pub use shard::Shard;
+pub use shard::{Shard, Shards};

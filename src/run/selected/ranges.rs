@@ -77,7 +77,13 @@ impl Ranges {
     }
 
     pub fn contains(&self, number: u32) -> bool {
-        self.ranges.iter().any(|range| (range.first..=range.last).contains(&number))
+        let place = self.ranges.partition_point(|range| range.last < number);
+        self.ranges.get(place).is_some_and(|range| range.first <= number)
+    }
+
+    /// The first and last number of each range.
+    pub fn ends(&self) -> impl ExactSizeIterator<Item = (u32, u32)> {
+        self.ranges.iter().map(|range| (range.first, range.last))
     }
 
     pub fn is_empty(&self) -> bool {

@@ -8,7 +8,9 @@ use sha2::{Digest, Sha256};
 
 pub const MOST_JOBS: u32 = 1_000_000;
 /// Longer lists are not spelled out in descriptions and file names.
-const LONGEST_LIST: usize = 40;
+pub(super) const LONGEST_LIST: usize = 40;
+/// Longer lists are not spelled out in commands either.
+const LONGEST_ARGUMENT: usize = 2000;
 
 #[derive(Clone, Debug)]
 pub struct Selection {
@@ -84,23 +86,23 @@ impl Selection {
         self.ids.iter().filter(|&id| id == 0 || !self.ids.contains(id - 1))
     }
 
-    fn shape(&self) -> Shape {
+    fn shape(&self, longest_list: usize) -> Shape {
         if self.is_all() {
             return Shape::All;
         }
-        let short = |list: &Ranges| list.to_string().len() <= LONGEST_LIST;
+        let short = |list: &Ranges| list.to_string().len() <= longest_list;
         if let Some((jobs, list)) =
             self.jobs.and_then(|jobs| Some((jobs, self.whole_jobs(jobs).filter(short)?)))
         {
             return Shape::Jobs(list, jobs);
         }
         let ends = self.ids.iter().filter(|&id| !self.ids.contains(id + 1));
-        let list = Ranges::new(self.stretch_starts().zip(ends).take(LONGEST_LIST));
+        let list = Ranges::new(self.stretch_starts().zip(ends).take(longest_list));
         if short(&list) { Shape::Ids(list) } else { Shape::Other }
     }
 
     pub fn describe(&self) -> String {
-        let what = match self.shape() {
+        let what = match self.shape(LONGEST_LIST) {
             Shape::All => "all classes".to_string(),
             Shape::Jobs(list, jobs) if list.iter().count() == 1 => format!("job {list} of {jobs}"),
             Shape::Jobs(list, jobs) => format!("jobs {list} of {jobs}"),
@@ -111,9 +113,20 @@ impl Selection {
         format!("order {}, {what}", self.order)
     }
 
+    /// The options of `count` that select it, unless they would be too long to show.
+    pub fn options(&self) -> Option<String> {
+        let order = self.order;
+        match self.shape(LONGEST_ARGUMENT) {
+            Shape::All => Some(format!("--order {order}")),
+            Shape::Jobs(list, jobs) => Some(format!("--order {order} --jobs {jobs} --job {list}")),
+            Shape::Ids(list) => Some(format!("--order {order} --ids {list}")),
+            Shape::Other => None,
+        }
+    }
+
     /// For file names. It must never change, or runs would no longer find their states.
     pub fn slug(&self) -> String {
-        let what = match self.shape() {
+        let what = match self.shape(LONGEST_LIST) {
             Shape::All => "all".to_string(),
             Shape::Jobs(list, jobs) => format!("job{list}of{jobs}"),
             Shape::Ids(list) => format!("ids{list}"),
@@ -124,6 +137,11 @@ impl Selection {
 
     fn fingerprint(&self) -> String {
         let bytes: Vec<u8> = self.ids.words().iter().flat_map(|word| word.to_le_bytes()).collect();
-        hex(&Sha256::digest(bytes)[..6])
+        fingerprint(&bytes)
     }
+}
+
+/// A short stand-in for a long list.
+pub(super) fn fingerprint(bytes: &[u8]) -> String {
+    hex(&Sha256::digest(bytes)[..6])
 }

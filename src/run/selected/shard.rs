@@ -1,9 +1,12 @@
-//! One of S parts of a run: the steps whose number is K mod S.
+//! Parts of a run: of S shards, shard K has the steps whose number is K mod S.
 
+use super::Ranges;
+use super::selection::{LONGEST_LIST, fingerprint};
 use crate::number::whole_number;
 use std::fmt;
 use std::str::FromStr;
 
+/// One shard, as `count` takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shard {
     pub index: u32,
@@ -23,22 +26,77 @@ impl Shard {
     }
 }
 
-impl FromStr for Shard {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Shard, String> {
-        let number = |text: &str| u32::try_from(whole_number(text)?).ok();
-        let numbers = text.split_once('/').and_then(|(index, total)| number(index).zip(number(total)));
-        match numbers {
-            Some((index, total)) if index < total => Ok(Shard { index, total }),
-            Some((_, total)) if total > 0 => Err(format!("shards of {total} run from 0 to {}", total - 1)),
-            _ => Err(format!("write K/S, such as 0/100, with S from 1 to {} and K from 0 to S-1", u32::MAX)),
-        }
-    }
-}
-
 impl fmt::Display for Shard {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}/{}", self.index, self.total)
+    }
+}
+
+/// One shard or several, as `total` takes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Shards {
+    pub indexes: Ranges,
+    pub total: u32,
+}
+
+impl Shards {
+    pub fn whole() -> Shards {
+        Shard::WHOLE.into()
+    }
+
+    pub fn is_whole(&self) -> bool {
+        self.total == 1
+    }
+
+    /// Nothing if there are several.
+    pub fn single(&self) -> Option<Shard> {
+        let mut indexes = self.indexes.iter();
+        let first = indexes.next().filter(|_| indexes.next().is_none());
+        first.map(|index| Shard { index, total: self.total })
+    }
+
+    pub fn owns(&self, step: u32) -> bool {
+        self.indexes.contains(step % self.total)
+    }
+
+    /// Their part of `all` steps.
+    pub fn steps(&self, all: u32) -> impl Iterator<Item = u32> {
+        (0..all).filter(|&step| self.owns(step))
+    }
+
+    /// For file names. It must never change, or runs would no longer find their states.
+    pub fn slug(&self) -> String {
+        let list = self.indexes.to_string().replace(',', "_");
+        let list = if list.len() > LONGEST_LIST { fingerprint(list.as_bytes()) } else { list };
+        format!("shard{list}of{}", self.total)
+    }
+}
+
+impl From<Shard> for Shards {
+    fn from(shard: Shard) -> Shards {
+        Shards { indexes: Ranges::of([shard.index]), total: shard.total }
+    }
+}
+
+impl FromStr for Shards {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Shards, String> {
+        let parts = text.split_once('/');
+        let parts = parts.and_then(|(list, total)| Some((list, u32::try_from(whole_number(total)?).ok()?)));
+        let Some((list, total @ 1..)) = parts else {
+            return Err(format!(
+                "write K/S, such as 0/100, with S from 1 to {} and K from 0 to S-1",
+                u32::MAX
+            ));
+        };
+        let indexes = Ranges::parse(list, "shard", total).map_err(|error| error.to_string())?;
+        Ok(Shards { indexes, total })
+    }
+}
+
+impl fmt::Display for Shards {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}", self.indexes, self.total)
     }
 }

@@ -47,7 +47,7 @@ impl CountState {
     }
 
     pub fn describe(&self) -> String {
-        describe_run(self.selection.describe(), self.shard, self.engine_name())
+        describe_run(self.selection.describe(), &self.shard.into(), self.engine_name())
     }
 
     /// Whether the two differ at most in their shard.

@@ -1,14 +1,18 @@
 //! What a run was asked for and what it has done, as plain data. A step enters it whole or not at all.
 
+mod contribution;
 mod count;
 mod engine;
 mod total;
+mod votes;
 
+pub use contribution::{Contribution, Id, MOST_TEXT_BYTES, Origin, Share, Unit};
 pub use count::CountState;
 pub use engine::Engine;
 pub use total::{Numbering, Step, TotalState};
+pub use votes::{Standing, Votes};
 
-use crate::run::selected::Shard;
+use crate::run::selected::Shards;
 use crate::sets::Order;
 use anyhow::{Result, ensure};
 
@@ -32,33 +36,10 @@ impl Steps {
 }
 
 impl State {
-    pub fn command(&self) -> &'static str {
-        if let State::Count(_) = self { "count" } else { "total" }
-    }
-
     pub fn order(&self) -> Order {
         match self {
             State::Count(count) => count.selection.order,
             State::Total(total) => total.order,
-        }
-    }
-
-    pub fn shard_mut(&mut self) -> &mut Shard {
-        match self {
-            State::Count(count) => &mut count.shard,
-            State::Total(total) => &mut total.shard,
-        }
-    }
-
-    /// This shard's steps that are not done, in rising order.
-    pub fn steps_left(&self) -> Box<dyn Iterator<Item = u32> + '_> {
-        match self {
-            State::Count(it) => {
-                Box::new(it.shard.steps(it.total_steps()).filter(|&step| !it.done.contains(step)))
-            }
-            State::Total(it) => {
-                Box::new(it.shard.steps(it.total_steps()).filter(|step| !it.shares.contains_key(step)))
-            }
         }
     }
 
@@ -77,10 +58,11 @@ impl State {
         }
     }
 
+    /// Whether one can go on from the other. For a total, the shard makes no difference.
     pub fn is_same_run(&self, other: &State) -> bool {
         match (self, other) {
             (State::Count(a), State::Count(b)) => a.is_same_count(b) && a.shard == b.shard,
-            (State::Total(a), State::Total(b)) => a.order == b.order && a.shard == b.shard,
+            (State::Total(a), State::Total(b)) => a.order == b.order,
             _ => false,
         }
     }
@@ -88,7 +70,7 @@ impl State {
     pub fn has_steps_of(&self, other: &State) -> bool {
         match (self, other) {
             (State::Count(a), State::Count(b)) => b.done.iter().all(|step| a.done.contains(step)),
-            (State::Total(a), State::Total(b)) => b.shares.keys().all(|step| a.shares.contains_key(step)),
+            (State::Total(a), State::Total(b)) => !a.clone().absorb(b),
             _ => false,
         }
     }
@@ -101,8 +83,8 @@ impl State {
     }
 }
 
-fn describe_run(subject: String, shard: Shard, engine: &str) -> String {
-    let shard = if shard == Shard::WHOLE { String::new() } else { format!(", shard {shard}") };
+fn describe_run(subject: String, shards: &Shards, engine: &str) -> String {
+    let shard = if shards.is_whole() { String::new() } else { format!(", shard {shards}") };
     format!("{subject}{shard}, {engine} engine")
 }
 
@@ -114,10 +96,25 @@ pub fn checksum(first: usize, values: &[i64]) -> u64 {
 }
 
 fn compare_checksums(found: u64, running: u64) -> Result<()> {
-    ensure!(
-        found == running,
-        "the sums in memory differ from the running checksum of what was added to them, which points to \
-         faulty memory; they were not saved or used"
-    );
+    ensure!(found == running, MachineErred::SUMS_CHANGED);
     Ok(())
 }
+
+/// A sign of faulty memory or a faulty core.
+#[derive(Debug)]
+pub struct MachineErred(&'static str);
+
+impl MachineErred {
+    pub const SUMS_CHANGED: Self =
+        Self("the sums in memory differ from the running checksum of what was added to them");
+    pub const TABLES_CHANGED: Self = Self("a table in memory has changed since it was built");
+    pub const REPEAT_DIFFERS: Self = Self("a step that was done twice came out differently");
+}
+
+impl std::fmt::Display for MachineErred {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "this machine erred: {}", self.0)
+    }
+}
+
+impl std::error::Error for MachineErred {}

@@ -1,64 +1,137 @@
-//! The state of `total`: a share for each step that is done.
+//! The state of `total`: what it was asked for, and its contributions.
+//!
+//! A share is fixed by its order, prime and batch. So any states of one order can be joined, in any order and
+//! any number of times.
 
-use super::{Steps, checksum, compare_checksums, describe_run};
+use super::{Contribution, Id, Origin, Share, Standing, Steps, Votes, describe_run};
 use crate::modular::{self, Prime};
-use crate::run::selected::Shard;
+use crate::run::selected::Shards;
 use crate::sets::Order;
 use anyhow::Result;
 use std::collections::BTreeMap;
+use std::sync::{Arc, OnceLock};
 
-#[derive(Clone)]
+#[derive(Debug)]
 pub struct TotalState {
     pub order: Order,
-    pub shard: Shard,
-    /// The passes to be done and reported now.
+    /// What was asked for. The contributions may hold other steps too.
     pub passes: u32,
-    /// The most that the run was ever asked for. This is what its file records.
-    pub most_passes: u32,
-    /// By step. Some may be of later passes.
-    pub shares: BTreeMap<u32, u32>,
-    pub checksum: u64,
-    pub seconds: f64,
-    pub core_seconds: f64,
+    pub shards: Shards,
+    contributions: BTreeMap<Id, Arc<Contribution>>,
+    /// Counted when they are first wanted.
+    votes: OnceLock<Votes>,
+}
+
+/// A copy counts its votes afresh, so a result never rests on a count that has lain in memory for days.
+impl Clone for TotalState {
+    fn clone(&self) -> TotalState {
+        TotalState {
+            contributions: self.contributions.clone(),
+            ..TotalState::new(self.order, self.passes, self.shards.clone())
+        }
+    }
 }
 
 impl TotalState {
-    pub fn new(order: Order, passes: u32, shard: Shard) -> TotalState {
-        let shares = BTreeMap::new();
-        TotalState {
-            order,
-            shard,
-            passes,
-            most_passes: passes,
-            shares,
-            checksum: 0,
-            seconds: 0.0,
-            core_seconds: 0.0,
-        }
+    pub fn new(order: Order, passes: u32, shards: Shards) -> TotalState {
+        TotalState { order, passes, shards, contributions: BTreeMap::new(), votes: OnceLock::new() }
     }
 
     pub fn describe(&self) -> String {
-        describe_run(format!("order {}, the total", self.order), self.shard, "modular")
+        describe_run(format!("order {}, the total", self.order), &self.shards, "modular")
     }
 
-    /// The steps of all shards.
+    /// In the order of their ids.
+    pub fn contributions(&self) -> impl ExactSizeIterator<Item = (Id, &Contribution)> {
+        self.contributions.iter().map(|(&id, contribution)| (id, &**contribution))
+    }
+
+    pub fn contribution(&self, id: Id) -> Option<&Contribution> {
+        self.contributions.get(&id).map(|contribution| &**contribution)
+    }
+
+    /// Returns whether it is new, or a later copy.
+    pub fn add_contribution(&mut self, id: Id, contribution: Arc<Contribution>) -> bool {
+        let is_news = self.contribution(id).is_none_or(|known| contribution.is_later_than(known));
+        if is_news {
+            self.contributions.insert(id, contribution);
+            self.votes.take();
+        }
+        is_news
+    }
+
+    /// The union with a state of the same order. Returns whether that added anything.
+    pub fn absorb(&mut self, other: &TotalState) -> bool {
+        let mut has_grown = false;
+        for (&id, contribution) in &other.contributions {
+            has_grown |= self.add_contribution(id, contribution.clone());
+        }
+        has_grown
+    }
+
+    /// Adds a share that took so many seconds to a contribution, which is begun if need be.
+    pub fn add_share(&mut self, id: Id, origin: &Origin, share: Share, seconds: f64) {
+        let begin = || Arc::new(Contribution::new(Some(origin.clone())));
+        let contribution = Arc::make_mut(self.contributions.entry(id).or_insert_with(begin));
+        contribution.add(share);
+        contribution.seconds += seconds;
+        if let Some(votes) = self.votes.get_mut() {
+            votes.add(share, true);
+        }
+    }
+
+    pub fn set_wall_seconds(&mut self, id: Id, seconds: f64) {
+        if let Some(contribution) = self.contributions.get_mut(&id) {
+            Arc::make_mut(contribution).wall_seconds = seconds;
+        }
+    }
+
+    pub fn votes(&self) -> &Votes {
+        self.votes.get_or_init(|| Votes::of(self.contributions().map(|(_, contribution)| contribution)))
+    }
+
+    /// The steps of all shards, in the passes that were asked for.
     pub fn total_steps(&self) -> u32 {
         self.passes * modular::batches(self.order)
     }
 
-    pub fn steps(&self) -> Steps {
-        let end = self.total_steps();
-        Steps { asked: self.shard.steps(end).len() as u32, done: self.shares.range(..end).count() as u32 }
+    /// How each of those stands.
+    pub fn standings(&self) -> impl Iterator<Item = (u32, Standing)> {
+        (0..self.total_steps()).map(|step| (step, self.votes().standing(step)))
     }
 
-    pub fn add_share(&mut self, step: u32, share: u32) {
-        self.shares.insert(step, share);
-        self.checksum = self.checksum.wrapping_add(checksum(step as usize, &[share.into()]));
+    /// Those of them that are done.
+    pub fn shares(&self) -> impl Iterator<Item = Share> {
+        self.standings().filter_map(|(step, standing)| Some(Share { step, value: standing.share()? }))
+    }
+
+    /// Whether every step of every shard is done.
+    pub fn is_complete(&self) -> bool {
+        self.standings().all(|(_, standing)| standing.share().is_some())
+    }
+
+    pub fn disputed(&self) -> Vec<u32> {
+        self.standings()
+            .filter(|&(_, standing)| standing == Standing::Disputed)
+            .map(|(step, _)| step)
+            .collect()
+    }
+
+    pub fn steps(&self) -> Steps {
+        Steps {
+            asked: self.shards.steps(self.total_steps()).count() as u32,
+            done: self.shares().filter(|share| self.shards.owns(share.step)).count() as u32,
+        }
+    }
+
+    /// Up to the last pass that has a share, or that was asked for.
+    pub fn passes_held(&self) -> u32 {
+        let last_steps = self.contributions.values().filter_map(|it| Some(it.shares().last()?.step));
+        last_steps.map(|step| step / modular::batches(self.order) + 1).fold(self.passes, u32::max)
     }
 
     pub fn check_sums(&self) -> Result<()> {
-        let terms = self.shares.iter().map(|(&step, &share)| checksum(step as usize, &[share.into()]));
-        compare_checksums(terms.fold(0, u64::wrapping_add), self.checksum)
+        self.contributions.values().try_for_each(|contribution| contribution.check_sums())
     }
 }
 
@@ -80,5 +153,72 @@ impl Numbering {
 
     pub fn step(&self, step: u32) -> Step {
         Step { prime: self.primes[(step / self.batches) as usize], batch: step % self.batches }
+    }
+
+    /// Whether there is such a step, and the value is a residue of its prime.
+    pub fn allows(&self, share: Share) -> bool {
+        self.primes.get((share.step / self.batches) as usize).is_some_and(|prime| share.value < prime.get())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::run::format::{decode, encode};
+    use crate::run::state::{State, Unit};
+    use crate::testing::seeded;
+    use proptest::prelude::*;
+    use proptest::sample::Index;
+
+    fn empty() -> TotalState {
+        TotalState::new(Order::SMALL[1], 4, Shards::whole())
+    }
+
+    /// Few ids, steps and values, so that copies, repeats and disputes are common.
+    fn states() -> impl Strategy<Value = TotalState> {
+        let contribution = (0..6u8, prop::collection::btree_map(0..12u32, 0..3u32, 0..6), 0..3u8);
+        prop::collection::vec(contribution, 0..4).prop_map(|contributions| {
+            let mut state = empty();
+            for (id, shares, seconds) in contributions {
+                let mut contribution = Contribution::new((id > 1).then(|| Origin::new("abacus", Unit::Core)));
+                shares.into_iter().for_each(|(step, value)| contribution.add(Share { step, value }));
+                contribution.seconds = seconds.into();
+                state.add_contribution(Id([id; 16]), Arc::new(contribution));
+            }
+            state
+        })
+    }
+
+    fn through_a_file(state: &TotalState) -> TotalState {
+        let Ok(State::Total(read)) = decode(&encode(&State::Total(state.clone()))) else {
+            panic!("unreadable")
+        };
+        read
+    }
+
+    proptest! {
+        #![proptest_config(seeded(500))]
+
+        #[test]
+        fn merging_in_any_order_with_any_repeats_gives_one_result(
+            parts in prop::collection::vec(states(), 1..6), detours in prop::collection::vec(any::<(Index, Index)>(), 0..12)
+        ) {
+            let mut plain = empty();
+            parts.iter().for_each(|part| _ = plain.absorb(part));
+
+            // Any file goes into any other, some more than once, and then all are merged backward.
+            let mut parts = parts;
+            for (from, to) in detours {
+                let (copy, to) = (through_a_file(from.get(&parts)), to.index(parts.len()));
+                parts[to].votes();
+                parts[to].absorb(&copy);
+            }
+            let mut roundabout = parts.pop().unwrap();
+            parts.iter().rev().for_each(|part| _ = roundabout.absorb(part));
+
+            prop_assert!(roundabout.standings().eq(plain.standings()));
+            prop_assert!(!roundabout.clone().absorb(&plain));
+            prop_assert_eq!(encode(&State::Total(roundabout)), encode(&State::Total(plain)));
+        }
     }
 }

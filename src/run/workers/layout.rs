@@ -31,28 +31,37 @@ pub struct Layout {
     pub workers: usize,
     /// Of all workers together.
     pub threads: usize,
-    /// More than `threads` if the system refused some.
+    /// More than `threads` if the system refused some, or had no memory for them.
     pub wanted_threads: usize,
     pub memory_bytes: u64,
 }
 
 impl Layout {
-    /// As many of the wanted workers as there are steps and memory for.
+    /// As many of the wanted workers as there are steps and memory for. If even one is too much, it gets fewer
+    /// threads.
     pub fn of(plan: &dyn Plan, threads: usize, steps: usize, state_bytes: u64) -> Result<Layout> {
         let mut needs = plan.needs(threads, steps);
         needs.workers = needs.workers.min(steps);
         let a_thread = memory::address_space_left().map_or(0, |_| UNUSED_ADDRESSES_A_THREAD);
         let available = memory::available_bytes().unwrap_or(u64::MAX);
+        let threads_of = |workers: usize| threads.min(workers.saturating_mul(needs.most_threads_each));
         let mut least_needed = 0;
-        let if_it_fits = |workers: usize| {
-            let threads = threads.min(workers.saturating_mul(needs.most_threads_each));
+        let if_it_fits = |(workers, threads): (usize, usize)| {
             let bytes = workers as u64 * plan.worker_bytes(threads.div_ceil(workers));
             least_needed = bytes + threads as u64 * a_thread + state_bytes + SLACK_BYTES;
             let fits = least_needed <= available && (workers == 1 || bytes <= needs.most_bytes);
             let memory_bytes = needs.plan_bytes + bytes + state_bytes;
-            fits.then_some(Layout { needs, workers, threads, wanted_threads: threads, memory_bytes })
+            fits.then_some(Layout {
+                needs,
+                workers,
+                threads,
+                wanted_threads: threads_of(workers),
+                memory_bytes,
+            })
         };
-        (1..=needs.workers).rev().find_map(if_it_fits).with_context(|| {
+        let several = (2..=needs.workers).rev().map(|workers| (workers, threads_of(workers)));
+        let one = (1..=threads_of(1)).rev().map(|threads| (1, threads));
+        several.chain(one).find_map(if_it_fits).with_context(|| {
             let needed = least_needed.div_ceil(1_000_000);
             let left = available / 1_000_000;
             format!("too little memory: one worker needs {needed} MB, and {left} MB are available")

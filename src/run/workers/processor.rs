@@ -19,6 +19,7 @@ pub fn start(
     state_bytes: u64,
     reports: &Sender<Report>,
 ) -> Result<Report> {
+    let plan_hash = plan.hash_tables();
     let mut layout = Layout::of(&*plan, machine.threads, steps, state_bytes)?;
     let mut threads = SpareThreads::up_to(layout.threads)?;
     layout.threads = threads.len();
@@ -36,7 +37,7 @@ pub fn start(
             }
         });
     }
-    Ok(Report::Started { layout, addresses })
+    Ok(Report::Started { plan, plan_hash, layout, addresses })
 }
 
 fn serve(
@@ -49,7 +50,7 @@ fn serve(
     let mut worker = plan.worker(simd)?;
     for mut work in inbox {
         let before = pool_time();
-        worker.compute(&mut work)?;
+        worker.compute_as_asked(&mut work)?;
         work.seconds = pool_time().saturating_sub(before).as_secs_f64();
         let _ = reports.send(Report::Done { worker: number, work });
     }

@@ -1,19 +1,22 @@
 //! `semimagic verify`
 
 mod checks;
+mod files;
 mod recompute;
 mod self_test;
 
 use crate::cli::exit::Exit;
 use crate::cli::options::values;
-use crate::cli::terminal::{Ui, human};
+use crate::cli::terminal::Ui;
 use crate::machine::Machine;
 use crate::run::audit::{Audit, Sample};
 use crate::run::format::read_state;
+use crate::run::results::merge::Inputs;
 use crate::run::results::tables::per_class;
 use crate::sets::Order;
 use anyhow::{Context, Result, ensure};
 use checks::Checks;
+use files::Verdict;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use recompute::Recomputer;
@@ -23,7 +26,7 @@ use std::path::{Path, PathBuf};
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("files"))]
 pub struct Args {
-    /// State files, finished or not; with none, test this machine for about a minute
+    /// State files, finished or not, or folders that hold some; with none, test this machine for about a minute
     #[arg(value_name = "STATE", group = "files")]
     states: Vec<PathBuf>,
     /// Recount random classes of a per-class file with the hash engine
@@ -60,18 +63,20 @@ fn check_files(args: &Args, checks: &mut Checks, recomputer: &Recomputer, ui: Ui
     };
     if let Some(path) = &args.per_class {
         let sample = read_sample(path, args.sample.unwrap_or(10) as usize, &mut rng)?;
-        checks.run(&path.display().to_string(), || {
+        let name = path.display().to_string();
+        checks.run(&name, || {
             expect_order(sample.order)?;
-            verdict(Audit::of_counts(sample.order, Sample(sample.picked), sample.rows), recomputer)
+            let audit = Audit::of_counts(sample.order, Sample(sample.picked), sample.rows);
+            Verdict::of(audit, &name, recomputer)?.conclude("")
         })?;
     }
-    for path in &args.states {
+    let states = Inputs::new(&args.states)?.files;
+    ensure!(args.per_class.is_some() || !states.is_empty(), "there is no state file to verify");
+    for path in &states {
         checks.run(&path.display().to_string(), || {
             let state = read_state(path)?;
             expect_order(state.order())?;
-            let audit = Audit::of_state(&state, args.sample.unwrap_or(3) as usize, &mut rng);
-            verdict(audit, recomputer)
-                .map_err(|error| anyhow::anyhow!("{error}; delete it and its .prev, and run it again"))
+            files::check_state(&state, path, args.sample.unwrap_or(3) as usize, &mut rng, recomputer)
         })?;
     }
     if checks.any_failed() {
@@ -83,17 +88,4 @@ fn check_files(args: &Args, checks: &mut Checks, recomputer: &Recomputer, ui: Ui
 fn read_sample(path: &Path, size: usize, rng: &mut ChaCha8Rng) -> Result<per_class::Sample> {
     let mut read = || per_class::sample(File::open(path)?, size, rng);
     read().with_context(|| format!("cannot read {}", path.display()))
-}
-
-fn verdict(audit: Audit, recomputer: &Recomputer) -> Result<String> {
-    if audit.sample.0.is_empty() {
-        return Ok("no steps done, so nothing to recompute".to_string());
-    }
-    let differences = audit.sample.differences(&recomputer.run(audit.ledger)?);
-    let recomputed = human::grouped(audit.sample.0.len() as u64);
-    let differing = human::grouped(differences.len() as u64);
-    let examples = differences[..differences.len().min(5)].join("; ");
-    ensure!(differences.is_empty(), "disagrees on {differing} of {recomputed}: {examples}");
-    let population = human::counted(audit.population, audit.of[0], audit.of[1]);
-    Ok(format!("{recomputed} of {population} recomputed, and all agree"))
 }

@@ -10,12 +10,11 @@ use anyhow::Result;
 pub struct Recomputer {
     pub machine: Machine,
     main_loop: MainLoop,
-    ui: Ui,
+    pub ui: Ui,
 }
 
 impl Recomputer {
     pub fn new(machine: Machine, ui: Ui) -> Result<Recomputer> {
-        let ui = Ui { quiet: true, ..ui };
         Ok(Recomputer { machine, main_loop: MainLoop::new(ui, None)?, ui })
     }
 

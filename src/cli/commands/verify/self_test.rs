@@ -8,7 +8,7 @@ use crate::published;
 use crate::run::ledger::Ledger;
 use crate::run::results::counts::Counts;
 use crate::run::results::passes::{self, Pass};
-use crate::run::selected::{Selection, Shard};
+use crate::run::selected::{Selection, Shard, Shards};
 use crate::run::state::{CountState, Engine, State, TotalState};
 use crate::sets::{Classes, Order};
 use crate::simd::Simd;
@@ -48,7 +48,7 @@ pub fn run(checks: &mut Checks, recomputer: &Recomputer) -> Result<()> {
 }
 
 fn total_against_published(order: Order, recomputer: &Recomputer) -> Result<String> {
-    let fresh = State::Total(TotalState::new(order, least_primes(order), Shard::WHOLE));
+    let fresh = State::Total(TotalState::new(order, least_primes(order), Shards::whole()));
     let State::Total(state) = recomputer.run(Ledger::new(fresh))? else {
         unreachable!("it began as a total")
     };

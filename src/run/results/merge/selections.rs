@@ -1,7 +1,7 @@
 //! Joining finished runs over disjoint selections of classes.
 
-use super::counts::Counts;
 use crate::fourier::{Fixed, group};
+use crate::run::results::counts::Counts;
 use crate::run::selected::{IndexSet, Selection, Shard};
 use crate::run::state::{CountState, Engine};
 use crate::sets::Classes;
@@ -9,7 +9,7 @@ use crate::simd::Simd;
 use anyhow::{Context, Result, ensure};
 use std::path::Path;
 
-pub struct Union {
+pub struct Selections {
     selection: Selection,
     /// By id.
     sums: Vec<Fixed>,
@@ -20,10 +20,10 @@ pub struct Union {
     core_seconds: f64,
 }
 
-impl Union {
+impl Selections {
     /// Empty, and ready for runs like `first`.
-    pub fn new(first: &CountState) -> Union {
-        Union {
+    pub fn new(first: &CountState) -> Selections {
+        Selections {
             selection: Selection { ids: IndexSet::default(), ..first.selection },
             sums: vec![Fixed(0); Classes::of(first.selection.order).count() as usize],
             engine: first.engine,
@@ -60,7 +60,7 @@ impl Union {
     }
 
     pub fn into_state(self) -> CountState {
-        let Union { selection, sums, engine, mixed, seconds, core_seconds } = self;
+        let Selections { selection, sums, engine, mixed, seconds, core_seconds } = self;
         let engine = if mixed { Engine::Fourier } else { engine };
         let held = |sum: Fixed| if engine == Engine::Hash { sum.nearest() } else { sum.0 };
         let sums: Vec<i64> = selection.ids.iter().map(|id| held(sums[id as usize])).collect();

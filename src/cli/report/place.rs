@@ -1,0 +1,119 @@
+//! Where a run's work lies, and so which commands go on from it. Each is ready to be pasted into a shell.
+
+use crate::files::folder_of;
+use crate::run::selected::Shard;
+use crate::run::state::{CountState, TotalState};
+use std::path::{Path, PathBuf};
+
+/// More files than this are named by their folder, if they have one.
+const MOST_NAMED: usize = 8;
+
+#[derive(Clone)]
+pub enum Place {
+    /// A short run leaves no file.
+    Nowhere,
+    Files(Vec<PathBuf>),
+    Pool {
+        folder: PathBuf,
+        state: Option<PathBuf>,
+    },
+}
+
+/// As one word of a command.
+fn word(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    let text = if text.starts_with('-') { format!("./{text}").into() } else { text };
+    shell_escape::escape(text).into_owned()
+}
+
+fn common_folder(files: &[PathBuf]) -> Option<&Path> {
+    let folder = folder_of(files.first()?);
+    files.iter().all(|file| folder_of(file) == folder).then_some(folder)
+}
+
+impl Place {
+    pub fn file(path: &Path) -> Place {
+        Place::Files(vec![path.into()])
+    }
+
+    /// Its files and folders, as the words of a command.
+    fn words(&self) -> String {
+        let paths: Vec<&Path> = match self {
+            Place::Nowhere => Vec::new(),
+            Place::Files(files) => match common_folder(files).filter(|_| files.len() > MOST_NAMED) {
+                Some(folder) => vec![&files[0], folder],
+                None => files.iter().map(PathBuf::as_path).collect(),
+            },
+            Place::Pool { folder, state } => state.iter().chain([folder]).map(PathBuf::as_path).collect(),
+        };
+        paths.into_iter().map(|path| format!(" {}", word(path))).collect()
+    }
+
+    /// For a state, or for this machine if there is none.
+    pub fn verify_command(&self) -> String {
+        format!("`semimagic verify{}`", self.words())
+    }
+
+    pub fn merge_command(&self, options: &str) -> String {
+        format!("`semimagic merge{}{options}`", self.words())
+    }
+
+    /// Joins a finished shard to those that lie beside it.
+    pub fn merge_shards_command(&self, count_shard: Option<Shard>) -> String {
+        let (Place::Files(files), Some(Shard { index, .. })) = (self, count_shard) else {
+            return match self {
+                Place::Files(files) => self.merge_command(&format!(" {}", word(folder_of(&files[0])))),
+                _ => self.merge_command(""),
+            };
+        };
+        // The usual names, and those of the Slurm script. A count takes no file twice and none of another run.
+        let name = files[0].to_string_lossy();
+        let pattern = [("shard", "of"), ("shard-", "-of")].into_iter().find_map(|(before, after)| {
+            let (start, end) = name.rsplit_once(&format!("{before}{index}{after}"))?;
+            Some(format!(
+                "{}*{}",
+                word(format!("{start}{before}").as_ref()),
+                word(format!("{after}{end}").as_ref())
+            ))
+        });
+        match pattern {
+            Some(pattern) => format!("`semimagic merge {}`", pattern.replace("*./-", "*-")),
+            None => format!("{}, with their files added,", self.merge_command("")),
+        }
+    }
+
+    /// Goes on with so many passes.
+    pub fn total_command(&self, state: &TotalState, passes: u32, options: &str) -> String {
+        let total = format!("semimagic total --order {} --primes {passes}{options}", state.order);
+        match self {
+            Place::Nowhere => format!("`{total}`"),
+            Place::Pool { folder, state: None } => format!("`{total} --pool {}`", word(folder)),
+            Place::Pool { folder, state: Some(own) } => {
+                format!("`{total} --pool {} --state {}`", word(folder), word(own))
+            }
+            Place::Files(files) => match (&files[..], common_folder(files)) {
+                ([file], _) => format!("`{total} --state {}`", word(file)),
+                (_, Some(folder)) => format!("`{total} --pool {}`", word(folder)),
+                (_, None) => format!(
+                    "`semimagic merge{} --state merged.state; {total} --state merged.state`",
+                    self.words()
+                ),
+            },
+        }
+    }
+
+    pub fn recheck_command(&self, state: &TotalState) -> String {
+        self.total_command(state, state.passes_held(), " --recheck")
+    }
+}
+
+/// Does a shard of a count, going on from `file` if there is one.
+pub fn count_command(state: &CountState, shard: Shard, file: Option<&Path>) -> String {
+    let shard = if shard == Shard::WHOLE { String::new() } else { format!(" --shard {shard}") };
+    let file = file.map(|file| format!(" --state {}", word(file))).unwrap_or_default();
+    let engine = state.engine.name();
+    match state.selection.options() {
+        Some(options) => format!("`semimagic count {options} --engine {engine}{shard}{file}`"),
+        None => format!("the same `count` as before, with --engine {engine}{shard}{file}"),
+    }
+}
