@@ -3,6 +3,7 @@
 use crate::number::hex;
 use crate::simd::Simd;
 use crate::system::files::host_name;
+use crate::system::processors;
 use sha2::{Digest, Sha256};
 
 #[derive(Clone, Copy)]
@@ -13,7 +14,7 @@ pub struct Machine {
 
 /// The cores that the process may use.
 pub fn cores() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
+    processors::count()
 }
 
 /// For file names: it differs between machines, and does not give away their names.

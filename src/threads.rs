@@ -1,6 +1,7 @@
 //! Starting threads within the system's limits: as many as it allows, and an error only if that is none.
 
 use crate::system::memory::address_space_left;
+use crate::system::processors;
 use crate::system::shell::THREAD_REFUSED;
 use anyhow::{Context, Result};
 use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
@@ -19,7 +20,7 @@ impl SpareThreads {
         let mut spares = Vec::new();
         start_up_to(wanted, || {
             let (sender, receiver) = channel::<ThreadBuilder>();
-            std::thread::Builder::new().spawn(move || receiver.recv().map(ThreadBuilder::run).is_ok())?;
+            spawn_working(move || _ = receiver.recv().map(ThreadBuilder::run))?;
             spares.push(sender);
             Ok(())
         })?;
@@ -47,6 +48,15 @@ impl SpareThreads {
         let sent = self.0.pop().is_some_and(|spare| spare.send(thread).is_ok());
         if sent { Ok(()) } else { Err(io::Error::other("there are too few threads")) }
     }
+}
+
+/// A thread that is to keep a core busy.
+pub fn spawn_working(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    let spawned = std::thread::Builder::new().spawn(|| {
+        processors::spread_this_thread();
+        work();
+    });
+    spawned.map(drop)
 }
 
 /// Calls `start` for each thread, until one is refused.

@@ -3,11 +3,13 @@
 //! Machines are noisy, so whatever is compared takes turns, and each figure is the mean of its rounds.
 
 mod plain;
+mod pool;
 
 use serde_json::Value;
 use std::process::Command;
 use std::time::Instant;
 
+const BINARY: &str = env!("CARGO_BIN_EXE_semimagic");
 const ROUNDS: usize = 3;
 
 /// A run of many like batches.
@@ -25,12 +27,13 @@ const JOB: Run = Run { name: "job 7", command: "count --jobs 100 --job 7", batch
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
-    let parts: [(&str, fn()); 5] = [
+    let parts: [(&str, fn()); 6] = [
         ("hash", hash),
         ("batches", batches),
         ("sustained", sustained),
         ("estimate", estimate),
         ("search", search),
+        ("pool", pool::pool),
     ];
     for (name, part) in parts {
         if wanted.is_empty() || wanted.iter().any(|word| word == name) {
@@ -42,7 +45,7 @@ fn main() {
 /// The command's JSON, or nothing if it is refused. It runs in a new folder, so it never resumes.
 fn try_run(args: &str) -> Option<Value> {
     let folder = tempfile::tempdir().expect("a scratch folder");
-    let mut command = Command::new(env!("CARGO_BIN_EXE_semimagic"));
+    let mut command = Command::new(BINARY);
     let output =
         command.args(args.split(' ')).arg("--json").current_dir(&folder).output().expect("the program runs");
     output.status.success().then(|| serde_json::from_slice(last_line(&output.stdout)).expect("JSON"))

@@ -4,7 +4,7 @@
 //! 32 MB cache that evicts what was used longest ago. It holds whole stretches (a block of rests or weights, a
 //! pattern, a worker's halves), and one that is evicted after a write counts again.
 
-use super::{Block, Sweep, TWO_ROW_TASK};
+use crate::characters::sweep::{Block, Sweep, TWO_ROW_TASK};
 use crate::sets::Half;
 use hashbrown::HashMap;
 use std::cmp::Reverse;

@@ -3,11 +3,13 @@
 #
 #   sbatch --array=0-99 shard.sbatch 100 [options of `semimagic count`]
 #   sbatch --array=0-99 shard.sbatch 100 total [options of `semimagic total`]
-#   sbatch shard.sbatch 100 merge
+#   sbatch shard.sbatch 100 merge [total]
 #
 # The first argument is the shard total. It is not taken from the array, whose size changes when a few
 # tasks are submitted again. If the program is not on the PATH, name it in SEMIMAGIC, or with
 # `--program FILE` before the shard total.
+#
+# For `total`, the current folder is the pool: no step is done that any state in it holds.
 #
 #SBATCH --job-name=semimagic
 #SBATCH --ntasks=1
@@ -31,13 +33,16 @@ shift
 if [[ ${1:-} == merge ]]; then
   # The warning of the time limit is meant for shards.
   trap '' USR1
-  exec "$semimagic" merge shard-*-of-"$shards".state --state merged.state --threads "${SLURM_CPUS_PER_TASK:-1}"
+  files=(shard-*-of-"$shards".state)
+  [[ ${2:-} != total ]] || files+=(.)
+  exec "$semimagic" merge "${files[@]}" --state merged.state --threads "${SLURM_CPUS_PER_TASK:-1}"
 fi
 command=count
 if [[ ${1:-} == count || ${1:-} == total ]]; then
   command=$1
   shift
 fi
+[[ $command != total ]] || set -- --pool . "$@"
 shard=${SLURM_ARRAY_TASK_ID:?submit this script with sbatch --array}
 
 # Slurm warns this shell, and only the warning leads to a requeue: scancel must stay final.

@@ -27,10 +27,12 @@ submit=(sbatch --parsable ${CPUS:+"--cpus-per-task=$CPUS"})
 array=$("${submit[@]}" --array="${ARRAY:-0-$((shards - 1))}" "${script[@]}" "$shards" "$@")
 array=${array%%;*}
 
+merging=(merge)
+[[ ${1:-} != total ]] || merging+=(total)
 if ! merge=$("${submit[@]}" --job-name=semimagic-merge --dependency="afterok:$array" --kill-on-invalid-dep=yes \
-  --output=semimagic-merge.log "${script[@]}" "$shards" merge); then
+  --output=semimagic-merge.log "${script[@]}" "$shards" "${merging[@]}"); then
   echo "Submitted array $array, but its merge was refused. When the array has ended, run:"
-  echo "  semimagic merge shard-*-of-$shards.state --state merged.state"
+  echo "  semimagic merge shard-*-of-$shards.state${merging[1]:+ .} --state merged.state"
   exit 1
 fi
 

@@ -50,8 +50,15 @@ impl Draft {
         let mut drafts = unfinished();
         let file = File::create_new(&path)?;
         drafts.push(path.clone());
-        copy_access(target, &path, &file);
-        Ok(Draft { file, path, target: target.into() })
+        drop(drafts);
+        let draft = Draft { file, path, target: target.into() };
+        draft.copy_access_of(target);
+        Ok(draft)
+    }
+
+    /// Lets those use it who may use that file.
+    pub fn copy_access_of(&self, model: &Path) {
+        copy_access(model, &self.path, &self.file);
     }
 
     /// Waits until the contents are on the disk.

@@ -9,6 +9,9 @@ use std::path::{Path, PathBuf};
 /// A lock file is empty, or has this and then its holder.
 const MARK: &str = "semimagic ";
 
+/// A lock file that seems to be replaced this often is on a file system that gives no identities.
+const MOST_TRIES: u32 = 100;
+
 pub struct Lock {
     path: PathBuf,
     file: File,
@@ -31,7 +34,7 @@ impl Lock {
         path: &Path,
         try_lock: impl Fn(&File) -> Result<(), TryLockError>,
     ) -> io::Result<Attempt> {
-        loop {
+        for _ in 0..MOST_TRIES {
             let file = open(path)?;
             match try_lock(&file) {
                 // The last holder may have removed the file between our opening and locking it.
@@ -44,6 +47,7 @@ impl Lock {
                 Err(_) => return Ok(Attempt::Held(holder(&file).filter(|holder| !holder.is_empty()))),
             }
         }
+        Ok(Attempt::Impossible(io::Error::other("the file system does not tell one file from another")))
     }
 
     fn signed(path: &Path, mut file: File) -> Lock {

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 #[derive(Hash)]
 pub struct Swept {
-    pub(super) sweep: Sweep,
+    sweep: Sweep,
     /// For each block, in id order: the selected classes' places in it.
     places: Vec<Vec<u16>>,
 }

@@ -1,8 +1,6 @@
 use super::complex::{Complex, roots};
 use super::*;
 use crate::characters::WeightPlan;
-use crate::characters::sweep::Sweep;
-use crate::characters::sweep::traffic::{Traffic, replay};
 use crate::hash::Counter;
 use crate::modular::reconstruct::partitions_into_series;
 use crate::published;
@@ -61,24 +59,6 @@ fn weights_match_a_naive_permanent() {
             }
         }
     }
-}
-
-/// A batch of all classes in the cache model.
-fn traffic(sweep: &Sweep, workers: usize) -> f64 {
-    // A class's place is read, and its sum is read and written back twice in the worker and once in the state.
-    const STREAMED_A_CLASS: u32 = 2 + 3 * 2 * 8;
-    let Traffic { gigabytes, busy } = replay(sweep, workers, 2 * sweep.largest_block());
-    let gigabytes = gigabytes + f64::from(Classes::of(Order::SIX).count() * STREAMED_A_CLASS) / 1e9;
-    println!("count, {workers} workers: {gigabytes:.1} GB a batch, {:.1}% busy", 100.0 * busy);
-    assert!(busy > 0.9);
-    gigabytes
-}
-
-#[test]
-#[ignore = "slow"]
-fn traffic_is_under_15_gb_a_batch_and_many_workers_stay_busy() {
-    let sweep = Swept::new(Order::SIX, &all_ids(Order::SIX)).sweep;
-    assert!(traffic(&sweep, 8) < 15.0 && traffic(&sweep, 16) < 20.0 && traffic(&sweep, 64) < 32.0);
 }
 
 #[test]

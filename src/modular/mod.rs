@@ -101,13 +101,18 @@ impl Plan {
         k.min(self.group.order.n() - k) as usize
     }
 
+    /// The one that gives P_k.
+    pub fn sweep_of(&self, k: u32) -> &Sweep {
+        &self.partitions[self.light_rows(k)].sweep
+    }
+
     fn sweeps(&self) -> impl Iterator<Item = &Sweep> {
         self.partitions.iter().map(|partitions| &partitions.sweep)
     }
 
     /// The products in one batch: a measure of its work.
     pub fn terms(&self) -> u64 {
-        (0..self.group.order.n()).map(|k| self.partitions[self.light_rows(k)].sweep.terms()).sum()
+        (0..self.group.order.n()).map(|k| self.sweep_of(k).terms()).sum()
     }
 
     /// The memory of the plan itself.

@@ -1,7 +1,6 @@
 use super::reconstruct::partitions_into_series;
 use super::vectors::Kernel;
 use super::*;
-use crate::characters::sweep::traffic::replay;
 use crate::published;
 use crate::sets::{factorial, numbers};
 use crate::simd::Simd;
@@ -133,26 +132,6 @@ fn a_known_batch_of_order_6_part_by_part() {
 #[ignore = "slow"]
 fn a_known_batch_of_order_6_on_the_other_kernels() {
     Kernel::available().into_iter().skip(1).for_each(|kernel| check_known_batch(kernel, KNOWN_BATCHES[0]));
-}
-
-#[test]
-#[ignore = "slow"]
-fn traffic_of_a_pass_is_under_a_fourteenth_of_counts() {
-    /// What the same model gives for a batch of `count`, on eight workers.
-    const COUNT_GIGABYTES: f64 = 14.2;
-    let plan = &*ORDER_6;
-    for workers in [8, 16, 64] {
-        let replays: Vec<_> =
-            plan.sweeps().map(|sweep| replay(sweep, workers, sweep.largest_block())).collect();
-        let gigabytes: f64 = (0..6).map(|k| replays[plan.light_rows(k)].gigabytes).sum();
-        let terms = |k| plan.partitions[plan.light_rows(k)].sweep.terms() as f64;
-        let busy =
-            plan.terms() as f64 / (0..6).map(|k| terms(k) / replays[plan.light_rows(k)].busy).sum::<f64>();
-        println!("total, {workers} workers: {gigabytes:.1} GB a batch, {:.1}% busy", 100.0 * busy);
-        let all_of_count = COUNT_GIGABYTES * f64::from(crate::fourier::batches(Order::SIX));
-        assert!(14.0 * gigabytes * f64::from(batches(Order::SIX)) < all_of_count || workers > 8);
-        assert!(busy > 0.9);
-    }
 }
 
 /// At θ = 0 every weight is n!, so P_0 counts the partitions that the bound on |C| starts from.

@@ -13,7 +13,7 @@ const BUNDLE: usize = 6;
 pub struct Block {
     pub sets: usize,
     /// Sorted by pattern.
-    pub(super) slices: Vec<Slice>,
+    pub slices: Vec<Slice>,
 }
 
 impl Block {

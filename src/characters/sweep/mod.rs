@@ -12,8 +12,6 @@ mod lookahead;
 mod meet;
 mod pattern;
 mod slice;
-#[cfg(test)]
-pub mod traffic;
 
 pub use block::Block;
 pub use groups::Groups;
@@ -26,14 +24,14 @@ use crate::sets::Halves;
 use pattern::Pattern;
 
 /// The two-row blocks that a thread takes at a time.
-const TWO_ROW_TASK: usize = 64;
+pub const TWO_ROW_TASK: usize = 64;
 
 #[derive(Hash)]
 pub struct Sweep {
     pub weights: WeightPlan,
-    patterns: Vec<Pattern>,
+    pub patterns: Vec<Pattern>,
     /// For a half of three rows, the blocks of its two-row table, in the table's order.
-    two_rows: Halves<Option<Vec<Block>>>,
+    pub two_rows: Halves<Option<Vec<Block>>>,
     /// A lower block holds the complements of its upper block's sets, in reverse order.
     blocks: Vec<Halves<Block>>,
     /// The order in which `blocks` is handed to threads.
@@ -45,7 +43,7 @@ impl Sweep {
         self.two_rows.upper.iter().chain(&self.two_rows.lower).flatten()
     }
 
-    fn all_blocks(&self) -> impl Iterator<Item = &Block> {
+    pub fn all_blocks(&self) -> impl Iterator<Item = &Block> {
         self.two_row_blocks().chain(self.blocks.iter().flat_map(|halves| [&halves.upper, &halves.lower]))
     }
 

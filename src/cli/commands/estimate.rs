@@ -8,7 +8,7 @@ use crate::estimate::{Estimate, Estimator, Knuth, Lines};
 use crate::machine::Machine;
 use crate::published;
 use crate::sets::Order;
-use crate::threads::start_up_to;
+use crate::threads::{spawn_working, start_up_to};
 use anyhow::Result;
 use serde_json::json;
 use std::collections::BTreeMap;
@@ -147,7 +147,7 @@ fn start_sampling<E: Estimator>(
                 }
             }
         };
-        std::thread::Builder::new().spawn(work).map(drop)
+        spawn_working(work)
     })?;
     Ok(receiver)
 }

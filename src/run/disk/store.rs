@@ -197,8 +197,8 @@ impl Store {
         }
         let copy = || {
             let mut draft = Draft::new(&previous)?;
+            draft.copy_access_of(&self.path);
             io::copy(&mut File::open(&self.path)?, &mut draft.file)?;
-            draft.file.set_permissions(self.path.metadata()?.permissions()).ok();
             draft.sync()?;
             draft.finish(|_| Ok(()))
         };

@@ -21,13 +21,40 @@ pub fn hard_links(file: &File) -> u64 {
     file.metadata().map_or(1, |metadata| metadata.nlink())
 }
 
-/// Gives `new` the mode of an old file, and its owner and group as far as we may.
-pub fn copy_access(old: &Path, _new_name: &Path, new: &File) {
-    let Ok(old) = old.metadata() else { return };
+/// Gives `new` the mode and access list of an old file, and its owner and group as far as we may.
+pub fn copy_access(old_name: &Path, _new_name: &Path, new: &File) {
+    let Ok(old) = old_name.metadata() else { return };
     let _ = fchown(new, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(new, None, Some(old.gid())));
     // Some file systems have no modes.
     let _ = new.set_permissions(old.permissions());
+    // A change of mode would rewrite a part of the list, so this comes after it.
+    copy_access_list(old_name, new);
 }
+
+/// Linux keeps what decides about access beyond the mode in these extended attributes.
+#[cfg(target_os = "linux")]
+fn copy_access_list(old: &Path, new: &File) {
+    use xattr::FileExt;
+    for name in ["system.posix_acl_access", "system.nfs4_acl", "security.selinux"] {
+        let _ = match xattr::get_deref(old, name) {
+            Ok(Some(value)) => new.set_xattr(name, &value),
+            // The new file may have inherited one from its folder.
+            Ok(None) => new.remove_xattr(name),
+            Err(error) => Err(error),
+        };
+    }
+}
+
+#[cfg(target_vendor = "apple")]
+fn copy_access_list(old: &Path, new: &File) {
+    use std::os::fd::AsRawFd;
+    let Ok(old) = File::open(old) else { return };
+    // SAFETY: both descriptors are open, and the state may be null.
+    unsafe { libc::fcopyfile(old.as_raw_fd(), new.as_raw_fd(), std::ptr::null_mut(), libc::COPYFILE_ACL) };
+}
+
+#[cfg(not(any(target_os = "linux", target_vendor = "apple")))]
+fn copy_access_list(_old: &Path, _new: &File) {}
 
 /// The stream that a name such as /dev/fd/3 stands for. Opening the name would give a file a second
 /// position, from which it would be overwritten.

@@ -14,7 +14,7 @@ use winapi_util::sysinfo::{ComputerNameKind, get_computer_name};
 use windows_sys::Win32::Foundation::{ERROR_ACCESS_DENIED, ERROR_LOCK_VIOLATION, ERROR_SHARING_VIOLATION};
 use windows_sys::Win32::Security::{DACL_SECURITY_INFORMATION, GetFileSecurityW, SetFileSecurityW};
 use windows_sys::Win32::Storage::FileSystem::{
-    LOCKFILE_EXCLUSIVE_LOCK, LOCKFILE_FAIL_IMMEDIATELY, LockFileEx,
+    GetFinalPathNameByHandleW, LOCKFILE_EXCLUSIVE_LOCK, LOCKFILE_FAIL_IMMEDIATELY, LockFileEx, VOLUME_NAME_NT,
 };
 use windows_sys::Win32::System::IO::OVERLAPPED;
 
@@ -27,10 +27,35 @@ const LOCKED_BYTE: u32 = 1 << 30;
 /// How long a virus scanner, an indexer or a backup may keep a file from being replaced.
 const PATIENCE: Duration = Duration::from_secs(1);
 
+/// What tells an open file from all others.
+#[derive(PartialEq)]
+enum Identity {
+    Id {
+        volume: u64,
+        index: u64,
+    },
+    /// Where the file system has no ids, as on WebDAV, it gives 0 or all ones for every file.
+    FullName(Vec<u16>),
+}
+
+fn identity(file: &File) -> Option<Identity> {
+    match information(file).map(|it| (it.volume_serial_number(), it.file_index())) {
+        Ok((volume, index @ 1..u64::MAX)) => Some(Identity::Id { volume, index }),
+        _ => full_name(file).map(Identity::FullName),
+    }
+}
+
+fn full_name(file: &File) -> Option<Vec<u16>> {
+    let mut name = vec![0u16; 1 << 15];
+    // SAFETY: the file is open, and the call writes no more than the length that it is given.
+    let length = unsafe {
+        GetFinalPathNameByHandleW(file.as_raw_handle(), name.as_mut_ptr(), name.len() as u32, VOLUME_NAME_NT)
+    };
+    name.get(..length as usize).filter(|name| !name.is_empty()).map(<[u16]>::to_vec)
+}
+
 /// Whether `path` names this open file now.
 pub fn names(path: &Path, file: &File) -> bool {
-    let identity =
-        |file: &File| information(file).ok().map(|it| (it.volume_serial_number(), it.file_index()));
     // Asking for no access gets past any program that has the file to itself.
     let named = File::options().access_mode(0).open(path).ok().and_then(|named| identity(&named));
     named.is_some() && named == identity(file)

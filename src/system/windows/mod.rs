@@ -4,5 +4,6 @@ pub mod clock;
 pub mod files;
 pub mod memory;
 pub mod pages;
+pub mod processors;
 pub mod shell;
 pub mod signals;
