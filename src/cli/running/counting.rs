@@ -28,6 +28,8 @@ pub struct Counting {
     announcer: Option<Announcer>,
     /// The steps that had been done and computed when it last looked for news.
     announced: (u32, u32),
+    /// How long a turn of the loop lasts. A pool may have to be read more often than usual.
+    turn: Duration,
     spent: Duration,
     /// The time spent and the process's processor time, when the steps began.
     began: Option<(Duration, Duration)>,
@@ -53,6 +55,10 @@ impl Counting {
                 _ => None,
             },
             announced: (0, 0),
+            turn: saver
+                .as_ref()
+                .and_then(|saver| saver.pooling.as_ref())
+                .map_or(POLL, |it| it.interval.min(POLL)),
             driver: Driver::start(ledger, machine)?,
             trial: None,
             ui,
@@ -96,7 +102,7 @@ impl Counting {
     }
 
     fn serve_and_announce(&mut self) -> Result<()> {
-        self.driver.serve(POLL)?;
+        self.driver.serve(self.turn)?;
         match self.driver.layout {
             None => ensure_room_for_the_plan()?,
             Some(layout) if self.began.is_none() => {

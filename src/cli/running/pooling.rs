@@ -14,7 +14,7 @@ const RESCUED: &str = ".rescued";
 pub struct Pooling {
     pool: Pool,
     /// How often it is read, apart from the saves.
-    interval: Duration,
+    pub interval: Duration,
     last_read: Instant,
     ui: Ui,
 }
