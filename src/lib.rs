@@ -8,6 +8,7 @@ mod cli;
 mod estimate;
 mod files;
 mod fourier;
+mod gpu;
 mod hash;
 mod machine;
 mod modular;

@@ -27,13 +27,14 @@ const JOB: Run = Run { name: "job 7", command: "count --jobs 100 --job 7", batch
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
-    let parts: [(&str, fn()); 6] = [
+    let parts: [(&str, fn()); 7] = [
         ("hash", hash),
         ("batches", batches),
         ("sustained", sustained),
         ("estimate", estimate),
         ("search", search),
         ("pool", pool::pool),
+        ("gpu", gpu),
     ];
     for (name, part) in parts {
         if wanted.is_empty() || wanted.iter().any(|word| word == name) {
@@ -166,6 +167,13 @@ fn batches() {
 /// Minutes of each run on all cores, which is what to project from.
 fn sustained() {
     Setup::all().last().into_iter().for_each(|&setup| compare_runs(setup, 6));
+}
+
+/// The program has this one built in, for machines that have a card and no compiler.
+fn gpu() {
+    if !Command::new(BINARY).args(["devices", "--bench"]).status().expect("the program runs").success() {
+        println!("not every variant could be timed");
+    }
 }
 
 fn search() {

@@ -100,6 +100,19 @@ impl<const SCALE: u16> Runs<SCALE> {
         (self.words.len() - self.groups - self.runs) as u64
     }
 
+    /// The terms again, in the order in which they are summed.
+    pub fn to_terms(&self) -> Vec<Term> {
+        let groups = self.words[..self.groups].iter().map(|&group| unpack(group));
+        let lengths = groups.flat_map(|[runs, length]| std::iter::repeat_n(length, runs));
+        let outs =
+            self.outs().iter().zip(lengths).flat_map(|(&out, length)| std::iter::repeat_n(out, length));
+        let term = |(out, &word): (u32, &u32)| {
+            let [a, b] = unpack(word).map(|scaled| scaled as u16 / SCALE);
+            Term { out, a, b }
+        };
+        outs.zip(&self.words[self.groups + self.runs..]).map(term).collect()
+    }
+
     pub fn as_bytes(&self) -> &[u8] {
         bytemuck::cast_slice(&self.words)
     }

@@ -21,11 +21,11 @@ const CHUNK: usize = 512;
 #[derive(Hash)]
 pub struct WeightPlan {
     order: Order,
-    rows: usize,
+    pub rows: usize,
     /// For subsets of 2, 3 numbers: a permanent from smaller ones and the next column's powers.
-    minors: Vec<Runs>,
+    pub minors: Vec<Runs>,
     /// For each chunk of rows: a weight from a left and a right minor.
-    products: Vec<Runs>,
+    pub products: Vec<Runs>,
 }
 
 pub struct Weights<'a, V: Value> {

@@ -9,14 +9,19 @@ mod report;
 mod running;
 mod terminal;
 
+use crate::run::workers::device::wait_for_devices;
 use crate::system::{memory, shell, signals};
 use crate::threads::SpareThreads;
 use anyhow::Result;
 use clap::Parser;
 use commands::Cli;
-use exit::{Exit, Usage};
+use exit::{Exit, Usage, usage};
 use std::process::ExitCode;
+use std::time::Duration;
 use terminal::{Ui, escaped};
+
+/// A device may be in the middle of a launch, or its driver of a build.
+const PATIENCE_WITH_DEVICES: Duration = Duration::from_secs(1);
 
 /// Runs the `semimagic` command on the process's arguments.
 ///
@@ -33,8 +38,12 @@ pub fn main() -> ExitCode {
             if error.is::<Usage>() { 2 } else { 1 }
         }
     };
+    let devices_are_quiet = wait_for_devices(PATIENCE_WITH_DEVICES);
     if let Some(stop) = signals::requested() {
         stop.pass_on();
+    }
+    if !devices_are_quiet {
+        signals::exit_at_once(code);
     }
     ExitCode::from(code)
 }
@@ -52,8 +61,11 @@ fn with_arguments_escaped(error: clap::Error) -> clap::Error {
 
 fn run(cli: Cli, ui: Ui) -> Result<Exit> {
     let machine = cli.common.machine()?;
+    if cli.common.has_no_threads() && !cli.command.allows_no_threads() {
+        return Err(usage("--threads must be a whole number from 1 to 1024; 0 is only for `total --gpu`"));
+    }
     signals::survive_file_size_limit();
     memory::spare_address_space();
     SpareThreads::up_to(machine.busy_cores())?.into_global_pool()?;
-    cli.command.run(machine, ui)
+    cli.command.run(machine, cli.common.has_no_threads(), ui)
 }

@@ -21,7 +21,7 @@ use crate::sets::{Half, Order, Set};
 use montgomery::{Constants, Residues};
 
 /// The orbits in a batch. State files depend on this, however many a kernel takes at once.
-const BATCH_ORBITS: usize = 64;
+pub const BATCH_ORBITS: usize = 64;
 
 /// The terms in a batch of order 6, for projections that have no such plan at hand.
 pub const ORDER_6_TERMS: u64 = 2_340_000_000;
@@ -53,14 +53,14 @@ struct Field {
     prime: Prime,
     constants: Constants,
     /// ω^k, for k from 0 to N−1.
-    roots: Vec<i16>,
+    roots: Vec<u32>,
 }
 
 impl Field {
     fn new(prime: Prime, modulus: u32) -> Field {
         let constants = Constants::new(prime);
         let omega = prime.root_of_unity(modulus);
-        let roots = (0..modulus).map(|k| constants.encode(prime.power(omega, k))).collect();
+        let roots = (0..modulus).map(|k| prime.power(omega, k)).collect();
         Field { prime, constants, roots }
     }
 }
@@ -88,11 +88,24 @@ impl Plan {
         Plan { group, orbits, partitions, fields }
     }
 
+    pub fn order(&self) -> Order {
+        self.group.order
+    }
+
+    pub fn group(&self) -> Group {
+        self.group
+    }
+
+    /// ω^k, for k from 0 to N−1.
+    pub fn roots(&self, prime: Prime) -> &[u32] {
+        &self.field(prime).roots
+    }
+
     fn field(&self, prime: Prime) -> &Field {
         self.fields.iter().find(|field| field.prime == prime).expect("it is one of the order's primes")
     }
 
-    fn batch(&self, batch: u32) -> &[Orbit] {
+    pub fn batch(&self, batch: u32) -> &[Orbit] {
         self.orbits.chunks(BATCH_ORBITS).nth(batch as usize).expect("it is one of the batches")
     }
 

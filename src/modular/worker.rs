@@ -65,7 +65,8 @@ impl<'a> Worker<'a> {
     pub(super) fn parts(&mut self, prime: Prime, orbits: &[Orbit]) -> Vec<u32> {
         let plan = self.plan;
         let Field { constants, roots, .. } = plan.field(prime);
-        self.weights.iter_mut().for_each(|weights| weights.reset(roots));
+        let roots: Vec<i16> = roots.iter().map(|&root| constants.encode(root)).collect();
+        self.weights.iter_mut().for_each(|weights| weights.reset(&roots));
         let negated: Vec<Orbit> = orbits.iter().map(|&orbit| plan.group.negated(orbit)).collect();
         let over_divisor = prime.inverse(prime.residue(plan.group.divisor()));
         let mut scale = Residues::zeroed();

@@ -1,6 +1,7 @@
 //! Tests through the real binary.
 
 mod counting;
+mod gpu;
 mod harness;
 #[cfg(unix)]
 mod hints;

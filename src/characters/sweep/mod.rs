@@ -16,7 +16,7 @@ mod slice;
 pub use block::Block;
 pub use groups::Groups;
 pub use meet::Meeting;
-pub use slice::Tables;
+pub use slice::{Slice, Tables};
 
 use super::{Arithmetic, WeightPlan};
 use crate::queue::in_order;

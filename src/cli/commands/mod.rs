@@ -3,6 +3,7 @@
 mod class;
 mod completions;
 mod count;
+mod devices;
 mod estimate;
 mod listing;
 mod man;
@@ -43,6 +44,8 @@ pub enum Command {
     Count(count::Args),
     /// Count the total alone, modulo primes: much faster than `count` on all classes
     Total(total::Args),
+    /// List the graphics cards and other OpenCL devices that `total --gpu` can use, or time them
+    Devices(devices::Args),
     /// Count single classes, by id or by set
     Class(class::Args),
     /// Count or list the series: the sets of n numbers with the magic sum
@@ -69,10 +72,15 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(&self, machine: Machine, ui: Ui) -> Result<Exit> {
+    pub fn allows_no_threads(&self) -> bool {
+        matches!(self, Command::Total(args) if args.gpu.is_some())
+    }
+
+    pub fn run(&self, machine: Machine, has_no_threads: bool, ui: Ui) -> Result<Exit> {
         match self {
             Command::Count(args) => count::run(args, machine, ui),
-            Command::Total(args) => total::run(args, machine, ui),
+            Command::Total(args) => total::run(args, machine, has_no_threads, ui),
+            Command::Devices(args) => devices::run(args, machine, ui),
             Command::Class(args) => class::run(args, machine, ui),
             Command::Series(args) => listing::series(args, ui),
             Command::Classes(args) => listing::classes(args, ui),

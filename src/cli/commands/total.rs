@@ -1,11 +1,13 @@
 //! `semimagic total`
 
+use super::devices::chosen;
 use crate::cli::exit::Exit;
 use crate::cli::options::{RunOptions, values};
 use crate::cli::report;
 use crate::cli::running::{LongRun, TotalRequest};
 use crate::cli::terminal::Ui;
 use crate::machine::Machine;
+use crate::run::driver::DeviceChoice;
 use crate::sets::Order;
 use anyhow::Result;
 use std::path::PathBuf;
@@ -27,12 +29,19 @@ pub struct Args {
     /// Compute again the steps that are done and not confirmed, and mend the wrong ones
     #[arg(long)]
     recheck: bool,
+    /// Use every GPU beside the processor's threads, or the devices with these numbers from `semimagic devices`
+    #[arg(long, value_name = "LIST", allow_negative_numbers = true)]
+    pub gpu: Option<Option<String>>,
     #[command(flatten)]
     run: RunOptions,
 }
 
-pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
-    let run = LongRun::new(&args.run, machine, ui)?;
+pub fn run(args: &Args, machine: Machine, has_no_threads: bool, ui: Ui) -> Result<Exit> {
+    let mut run = LongRun::new(&args.run, machine, ui)?;
+    if let Some(list) = &args.gpu {
+        run.devices =
+            DeviceChoice { devices: chosen(list.as_deref(), ui)?, processor_only_checks: has_no_threads };
+    }
     let request = TotalRequest {
         order: args.order,
         passes: args.primes,

@@ -17,9 +17,9 @@ const HARMLESS_THREADS: usize = 16;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Common options")]
 pub struct Common {
-    /// Threads, from 1 to 1024 [default: the cores that the process may use]
+    /// Threads, from 1 to 1024, or 0 with `total --gpu` [default: the cores that the process may use]
     #[arg(long, short, global = true, value_name = "T", allow_negative_numbers = true)]
-    #[arg(value_parser = within(1..=MOST_THREADS))]
+    #[arg(value_parser = threads)]
     threads: Option<u64>,
     /// Instruction set; one that the processor lacks is refused
     #[arg(long, global = true, default_value = "auto", value_name = "SET")]
@@ -33,9 +33,19 @@ pub struct Common {
     pub quiet: bool,
 }
 
+fn threads(text: &str) -> Result<u64, String> {
+    within(0..=0)(text).or_else(|_| within(1..=MOST_THREADS)(text))
+}
+
 impl Common {
+    /// `--threads 0`: the processor does no steps of its own. It checks the devices' on all cores.
+    pub fn has_no_threads(&self) -> bool {
+        self.threads == Some(0)
+    }
+
     pub fn machine(&self) -> Result<Machine> {
-        let asked = self.threads.map_or_else(cores, |threads| threads as usize);
+        let asked =
+            self.threads.filter(|&threads| threads > 0).map_or_else(cores, |threads| threads as usize);
         let threads = asked.min(HARMLESS_THREADS.max(MOST_THREADS_A_CORE * cores()));
         if threads < asked {
             warn(format!("using {threads} of {asked} threads, since more would only wait for a core"));

@@ -16,12 +16,12 @@ pub use place::{Place, count_command};
 pub use summary::Summary;
 
 use crate::cli::exit::{Exit, usage};
-use crate::cli::terminal::{Ui, human};
+use crate::cli::terminal::{Ui, human, one_line};
 use crate::machine::Machine;
 use crate::run::disk::Store;
 use crate::run::results::spent;
 use crate::run::results::tables::Destination;
-use crate::run::state::{State, Steps, TotalState};
+use crate::run::state::{State, Steps, TotalState, Unit};
 use anyhow::Result;
 use findings::Findings;
 use serde_json::{Value, json};
@@ -41,14 +41,24 @@ pub fn destination(
     path.map(|path| Destination::check(kind, path)).transpose()
 }
 
+/// What a step takes on this machine.
+#[derive(Clone, Copy)]
+pub struct Pace {
+    /// Of the processor's time, if it does the step.
+    pub core_seconds: f64,
+    /// By the clock, with all workers at work.
+    pub seconds: f64,
+    pub has_devices: bool,
+}
+
 /// How a state is to be reported.
 pub struct Report<'a> {
     pub place: Place,
     /// For `status`: the file's name.
     pub file: Option<&'a Path>,
     pub table: Option<&'a Destination>,
-    /// The processor time of a step, if this process has just measured it.
-    pub core_seconds_a_step: Option<f64>,
+    /// If this process has just measured it.
+    pub pace: Option<Pace>,
     /// A recheck of some shards has done its part, even if a wrong share is left in the others.
     pub forgives_mismatches: bool,
     pub machine: Machine,
@@ -57,15 +67,7 @@ pub struct Report<'a> {
 
 impl Report<'_> {
     pub fn new(place: Place, machine: Machine, ui: Ui) -> Self {
-        Report {
-            place,
-            file: None,
-            table: None,
-            core_seconds_a_step: None,
-            forgives_mismatches: false,
-            machine,
-            ui,
-        }
+        Report { place, file: None, table: None, pace: None, forgives_mismatches: false, machine, ui }
     }
 
     /// Fails if a published figure differs, or the table cannot be written.
@@ -109,7 +111,7 @@ impl Report<'_> {
     fn add_progress(&self, findings: &mut Findings, state: &State, summary: &Summary) {
         let Steps { asked, done } = summary.steps;
         let counted = format!("{} of {}", human::grouped(done), human::grouped(asked));
-        let pace_here = self.core_seconds_a_step.or_else(|| self.earlier_pace_here(state));
+        let pace_here = self.pace.map(|pace| pace.core_seconds).or_else(|| self.earlier_pace_here(state));
         let core_seconds_left =
             pace_here.or(summary.core_seconds_a_step).map(|step| step * f64::from(asked - done));
         findings.field("projected_core_hours_left", core_seconds_left.map(|seconds| seconds / 3600.0));
@@ -118,7 +120,11 @@ impl Report<'_> {
                 "steps done",
                 format!("{counted}; {}", human::percent(f64::from(done) / f64::from(asked))),
             );
-            findings.line("time left", self.time_left(core_seconds_left, pace_here.is_some()));
+            let on_cores = core_seconds_left.map(|seconds| self.on_cores(seconds, pace_here.is_some()));
+            let times: Vec<String> =
+                self.on_devices(state, asked - done).into_iter().chain(on_cores).collect();
+            let unknown = "unknown until a step is saved".to_string();
+            findings.line("time left", if times.is_empty() { unknown } else { times.join(", or\n") });
         } else if !summary.is_complete {
             let count_shard = summary.shards.single().filter(|_| matches!(state, State::Count(_)));
             let merge = self.place.merge_shards_command(count_shard);
@@ -140,10 +146,24 @@ impl Report<'_> {
         )
     }
 
-    fn time_left(&self, core_seconds: Option<f64>, is_at_this_machines_pace: bool) -> String {
-        let Some(core_seconds) = core_seconds else {
-            return "unknown until a processor's step is saved".to_string();
-        };
+    /// The time of so many steps with this run's devices, or else on the one that has done the most.
+    fn on_devices(&self, state: &State, steps: u32) -> Option<String> {
+        let time = |seconds_a_step: f64| human::duration(seconds_a_step * f64::from(steps));
+        if let Some(pace) = self.pace {
+            return pace
+                .has_devices
+                .then(|| format!("about {} with the devices here (projected)", time(pace.seconds)));
+        }
+        let State::Total(total) = state else { return None };
+        let row = spent::rows(total, u32::MAX).into_iter().find(|row| row.unit() == Unit::Device)?;
+        Some(format!(
+            "about {} on one {} (projected)",
+            time(row.seconds / row.steps as f64),
+            one_line(&row.origin?.hardware)
+        ))
+    }
+
+    fn on_cores(&self, core_seconds: f64, is_at_this_machines_pace: bool) -> String {
         let cores = self.machine.busy_cores();
         let time = human::duration(core_seconds / cores as f64);
         let cores = human::counted(cores as u64, "core", "cores");

@@ -61,13 +61,13 @@ impl Checkpoints {
         let reads = lock(&self.saver).pool_is_due();
         // The sooner the others hear where this run has gone, the fewer steps are done twice.
         let has_moved = reads && matches!(&mut driver.ledger, Ledger::Total(total) if total.has_moved);
-        let saves = has_moved || lock(&self.saver).is_due(driver.steps_computed > self.saved_steps);
+        let saves = has_moved || lock(&self.saver).is_due(driver.steps_entered > self.saved_steps);
         if !saves && !reads {
             return Ok(());
         }
         let snapshot = Arc::new(saves.then(|| driver.snapshot(seconds)));
         if saves {
-            self.saved_steps = driver.steps_computed;
+            self.saved_steps = driver.steps_entered;
             if let Ledger::Total(total) = &mut driver.ledger {
                 total.has_moved = false;
             }

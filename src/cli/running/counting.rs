@@ -3,10 +3,11 @@
 use super::checkpoints::Checkpoints;
 use super::{MainLoop, POLL, Saver, Task};
 use crate::cli::exit::Exit;
-use crate::cli::report::Announcer;
+use crate::cli::report::{Announcer, Pace};
 use crate::cli::terminal::{Progress, Ui, human};
+use crate::gpu::Disagrees;
 use crate::machine::{Machine, cores};
-use crate::run::driver::Driver;
+use crate::run::driver::{DeviceChoice, Driver, Event};
 use crate::run::ledger::Ledger;
 use crate::run::state::{MachineErred, State};
 use crate::run::workers::Layout;
@@ -40,7 +41,7 @@ pub fn run_unsaved(main_loop: &MainLoop, ledger: Ledger, machine: Machine, ui: U
     if ledger.steps().left() == 0 {
         return Ok((Exit::Done, ledger.known_state(0.0)));
     }
-    let mut counting = Counting::start(ledger, None, machine, ui)?;
+    let mut counting = Counting::start(ledger, None, machine, &DeviceChoice::default(), ui)?;
     let exit = main_loop.run(&mut counting)?;
     ensure!(exit != Exit::Done || counting.is_done(), "the last steps were dropped");
     Ok((exit, counting.state()))
@@ -48,7 +49,13 @@ pub fn run_unsaved(main_loop: &MainLoop, ledger: Ledger, machine: Machine, ui: U
 
 impl Counting {
     /// With a saver, the state is saved however the run ends.
-    pub fn start(ledger: Ledger, saver: Option<Saver>, machine: Machine, ui: Ui) -> Result<Counting> {
+    pub fn start(
+        ledger: Ledger,
+        saver: Option<Saver>,
+        machine: Machine,
+        devices: &DeviceChoice,
+        ui: Ui,
+    ) -> Result<Counting> {
         Ok(Counting {
             announcer: match &ledger {
                 Ledger::Total(total) if saver.is_some() => Some(Announcer::new(total)),
@@ -59,7 +66,7 @@ impl Counting {
                 .as_ref()
                 .and_then(|saver| saver.pooling.as_ref())
                 .map_or(POLL, |it| it.interval.min(POLL)),
-            driver: Driver::start(ledger, machine)?,
+            driver: Driver::start(ledger, machine, devices)?,
             trial: None,
             ui,
             checkpoints: saver.map(Checkpoints::new),
@@ -72,14 +79,20 @@ impl Counting {
         self.driver.ledger.known_state(self.spent.as_secs_f64())
     }
 
-    /// The processor time of a step here, once one is done.
-    pub fn core_seconds_a_step(&self) -> Option<f64> {
-        let Driver { steps_computed, core_seconds, .. } = self.driver;
-        (steps_computed > 0).then(|| core_seconds / f64::from(steps_computed))
+    /// Nothing until a step is done.
+    pub fn pace(&self) -> Option<Pace> {
+        let Driver { steps_entered, core_steps, core_seconds, .. } = self.driver;
+        let (began, _) = self.began.filter(|_| steps_entered > 0)?;
+        let core_seconds = core_seconds / f64::from(core_steps);
+        let has_devices = self.driver.has_devices();
+        // Workers that are alike end their first steps together, so there the clock would mislead at first.
+        let by_the_clock = (self.spent - began).as_secs_f64() / f64::from(steps_entered);
+        let seconds = if has_devices { by_the_clock } else { core_seconds / self.cores_at_work() };
+        Some(Pace { core_seconds, seconds, has_devices })
     }
 
     /// How many cores' worth of time the process has had for its steps. Other programs may have had the rest.
-    pub fn cores_at_work(&self) -> f64 {
+    fn cores_at_work(&self) -> f64 {
         let cores = self.driver.layout.map_or(1, |layout| layout.threads.min(cores())) as f64;
         match self.began {
             Some((spent, processor_time)) if self.spent >= spent + Duration::from_secs(1) => {
@@ -101,8 +114,27 @@ impl Counting {
         }
     }
 
+    fn mention(&self, event: Event) {
+        match event {
+            Event::DeviceReady { label, description } => {
+                self.ui.note(format!("Using {label}, with {description}."))
+            }
+            Event::DeviceDropped { label, cause, .. } if !cause.is::<Disagrees>() => {
+                self.ui.warn(format!("going on without {label}: {cause:#}"));
+            }
+            Event::DeviceDropped { label, cause, steps_taken_back } => self.ui.warn(format!(
+                "{label} erred: {cause}. It was dropped, with its {}; --recheck tests any that it has saved",
+                human::counted(steps_taken_back, "unsaved step", "unsaved steps")
+            )),
+        }
+    }
+
     fn serve_and_announce(&mut self) -> Result<()> {
-        self.driver.serve(self.turn)?;
+        let served = self.driver.serve(self.turn);
+        for event in std::mem::take(&mut self.driver.events) {
+            self.mention(event);
+        }
+        served?;
         match self.driver.layout {
             None => ensure_room_for_the_plan()?,
             Some(layout) if self.began.is_none() => {
@@ -112,7 +144,7 @@ impl Counting {
             Some(_) => {}
         }
         let steps = self.driver.ledger.steps();
-        let now = (steps.done, self.driver.steps_computed);
+        let now = (steps.done, self.driver.steps_entered);
         let news = match (&self.announcer, &mut self.driver.ledger) {
             (Some(announcer), Ledger::Total(total)) if now != self.announced => Some(announcer.news(total)),
             _ => None,
@@ -162,12 +194,12 @@ impl Task for Counting {
 
     fn progress(&self, spent: Duration) -> (f64, String) {
         let ledger = &self.driver.ledger;
-        let outlook = match self.core_seconds_a_step() {
-            None if self.began.is_none() => "building the plan".to_string(),
-            None => "timing the first step".to_string(),
-            Some(seconds) => {
-                let left = seconds * f64::from(ledger.steps().left()) / self.cores_at_work();
-                format!("about {} to go", human::duration(left))
+        let outlook = match self.pace() {
+            None if self.began.is_some() => "timing the first step".to_string(),
+            None if self.driver.has_devices() => "building the plan and trying the devices".to_string(),
+            None => "building the plan".to_string(),
+            Some(pace) => {
+                format!("about {} to go", human::duration(pace.seconds * f64::from(ledger.steps().left())))
             }
         };
         let steps = ledger.steps();
@@ -177,7 +209,7 @@ impl Task for Counting {
     }
 
     fn may_stop(&self) -> bool {
-        self.driver.steps_computed > 0
+        self.driver.steps_entered > 0
     }
 
     fn save_if_due(&mut self, spent: Duration) -> Result<()> {
@@ -187,6 +219,7 @@ impl Task for Counting {
 
     fn end(&mut self, spent: Duration, exit: Exit) -> Result<()> {
         self.spent = spent;
+        self.driver.dismiss_workers();
         if let Err(fault) = self.driver.snapshot(0.0).check() {
             self.go_back(&fault)?;
         }

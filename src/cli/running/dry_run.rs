@@ -4,6 +4,7 @@ use super::{Counting, LongRun, hints};
 use crate::cli::exit::Exit;
 use crate::cli::report::Summary;
 use crate::cli::terminal::human;
+use crate::gpu::Device;
 use crate::machine::cores;
 use crate::run::ledger::Ledger;
 use crate::run::selected::{Shard, Shards};
@@ -31,13 +32,13 @@ pub fn run(run: &LongRun<'_>, ledger: &Ledger) -> Result<Exit> {
             (("passes", total.passes.to_string()), State::Total(whole))
         }
     };
-    let mut trial = Counting::start(Ledger::new(whole), None, machine, ui)?;
+    let mut trial = Counting::start(Ledger::new(whole), None, machine, &run.devices, ui)?;
     trial.trial = Some(TRIAL);
     if let Exit::Signal(stop) = run.main_loop.run(&mut trial)? {
         return Ok(Exit::Signal(stop));
     }
-    let (layout, step_seconds) =
-        trial.driver.layout.zip(trial.core_seconds_a_step()).context("the trial did no step")?;
+    let (layout, pace) = trial.driver.layout.zip(trial.pace()).context("the trial did no step")?;
+    let step_seconds = pace.core_seconds;
     let core_seconds = step_seconds * f64::from(total_steps);
     let core_seconds_left = step_seconds * f64::from(steps.left());
     let term_seconds = layout.needs.terms.map(|terms| step_seconds / terms as f64);
@@ -54,13 +55,20 @@ pub fn run(run: &LongRun<'_>, ledger: &Ledger) -> Result<Exit> {
             "memory_bytes": layout.memory_bytes,
             "projected_core_hours": core_seconds / 3600.0,
             "projected_core_hours_left": core_seconds_left / 3600.0,
+            "projected_hours_left": pace.seconds * f64::from(steps.left()) / 3600.0,
         }))?;
         return Ok(Exit::Done);
     }
-    let projected = |core_seconds: f64| {
-        let here = human::duration(core_seconds / trial.cores_at_work());
-        let cores = human::counted(layout.threads.min(cores()) as u64, "core", "cores");
-        format!("{}; {here} on {cores} here", human::core_time(core_seconds))
+    let projected = |steps: u32| {
+        let here = human::duration(pace.seconds * f64::from(steps));
+        let core_time = human::core_time(step_seconds * f64::from(steps));
+        if pace.has_devices {
+            return format!("{here} here; without the devices, {core_time}");
+        }
+        format!(
+            "{core_time}; {here} on {} here",
+            human::counted(layout.threads.min(cores()) as u64, "core", "cores")
+        )
     };
     let [one, many] = if engine == Engine::Hash.name() { ["class", "classes"] } else { ["batch", "batches"] };
     let done = if steps.done > 0 {
@@ -73,10 +81,16 @@ pub fn run(run: &LongRun<'_>, ledger: &Ledger) -> Result<Exit> {
         ("engine", format!("{engine}, with {}", machine.simd.name())),
         ("steps", format!("{}{done}", human::counted(steps.asked, one, many))),
         ("memory", format!("{} MB", human::grouped(layout.memory_bytes.div_ceil(1_000_000)))),
-        (if steps.done > 0 { "projected time left" } else { "projected time" }, projected(core_seconds_left)),
+        (if steps.done > 0 { "projected time left" } else { "projected time" }, projected(steps.left())),
     ];
+    if pace.has_devices {
+        fields.push((
+            "devices",
+            run.devices.devices.iter().map(Device::label).collect::<Vec<String>>().join("\n"),
+        ));
+    }
     if !shards.is_whole() {
-        fields.push(("for all shards", projected(core_seconds)));
+        fields.push(("for all shards", projected(total_steps)));
     }
     ui.print(format_args!("Plan for {}", state.describe()))?;
     ui.print_fields(&fields)?;

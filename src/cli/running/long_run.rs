@@ -7,6 +7,7 @@ use crate::cli::report::{Place, Report};
 use crate::cli::terminal::{Ui, human};
 use crate::machine::Machine;
 use crate::run::disk::{Store, peek};
+use crate::run::driver::DeviceChoice;
 use crate::run::ledger::Ledger;
 use crate::run::results::tables::Destination;
 use crate::run::state::{CountState, State};
@@ -18,6 +19,7 @@ pub struct LongRun<'a> {
     pub(super) main_loop: MainLoop,
     pub(super) machine: Machine,
     pub(super) ui: Ui,
+    pub devices: DeviceChoice,
 }
 
 /// A run that has found what there is to go on from.
@@ -32,7 +34,13 @@ pub struct Start {
 impl<'a> LongRun<'a> {
     /// Starts the clock, and catches signals from here on.
     pub fn new(options: &'a RunOptions, machine: Machine, ui: Ui) -> Result<LongRun<'a>> {
-        Ok(LongRun { options, main_loop: MainLoop::new(ui, options.time_limit)?, machine, ui })
+        Ok(LongRun {
+            options,
+            main_loop: MainLoop::new(ui, options.time_limit)?,
+            machine,
+            ui,
+            devices: DeviceChoice::default(),
+        })
     }
 
     /// For the count that `fresh` describes, going on from the state at `path` if there is one.
@@ -105,23 +113,18 @@ impl<'a> LongRun<'a> {
             return dry_run::run(self, &ledger);
         }
         let path = saver.path().to_path_buf();
-        let (exit, state, core_seconds_a_step) = if ledger.steps().left() == 0 {
+        let (exit, state, pace) = if ledger.steps().left() == 0 {
             drop(saver);
             (Exit::Done, ledger.known_state(0.0), None)
         } else {
-            let mut counting = Counting::start(ledger, Some(saver), self.machine, self.ui)?;
-            (self.main_loop.run(&mut counting)?, counting.state(), counting.core_seconds_a_step())
+            let mut counting = Counting::start(ledger, Some(saver), self.machine, &self.devices, self.ui)?;
+            (self.main_loop.run(&mut counting)?, counting.state(), counting.pace())
         };
         let place = pool.unwrap_or_else(|| if path.exists() { Place::file(&path) } else { Place::Nowhere });
         let forgives_mismatches = is_recheck
             && matches!(&state, State::Total(total) if !total.standings().all(|(_, it)| it.is_confirmed()))
             && self.options.shard.is_some();
-        let report = Report {
-            table,
-            core_seconds_a_step,
-            forgives_mismatches,
-            ..Report::new(place, self.machine, self.ui)
-        };
+        let report = Report { table, pace, forgives_mismatches, ..Report::new(place, self.machine, self.ui) };
         let reported = report.print(&state);
         if exit != Exit::Done {
             // It is to be resumed, even if nobody reads the report or a pass contradicts the paper.

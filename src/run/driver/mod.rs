@@ -1,23 +1,32 @@
 //! Feeds the workers from the ledger, and enters what they send back. Nothing else touches the state.
 //!
-//! A result is trusted only once the tables that it came from have been hashed again. If they have changed,
-//! the run goes back to the last state that was trusted, and builds them anew.
+//! If the machine errs, the run goes back to the last state that was trusted, and builds its tables anew. If a
+//! device errs or is lost, the run goes on without it.
 
+mod devices;
+mod snapshot;
+mod supervision;
 #[cfg(test)]
 mod tests;
 
+pub use devices::DeviceChoice;
+pub use snapshot::{Snapshot, Trusted};
+
+use crate::gpu::{Cancel, Disagrees};
 use crate::machine::Machine;
 use crate::run::engines::Recipe;
 use crate::run::ledger::Ledger;
-use crate::run::state::{MachineErred, Origin, State, Unit};
-use crate::run::workers::{self, Layout, Plan, Report, Work};
+use crate::run::state::{MachineErred, Origin, Unit};
+use crate::run::workers::{self, Layout, Plan, Report, Work, WorkerId, device, processor};
 use crate::system::shell::THREAD_REFUSED;
 use anyhow::{Context, Result, anyhow, ensure};
+use devices::Supervised;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 
-/// One piece of work in so many is done twice, which catches a core that errs often.
+/// One piece of work in so many is done twice, which catches a core or a device that errs often.
 const REPEAT_EVERY: u64 = 100;
 /// A machine that errs this often in one run is not used any further.
 const MOST_FAULTS: u32 = 3;
@@ -27,9 +36,13 @@ pub struct Driver {
     pub ledger: Ledger,
     /// Nothing until the plan is built.
     pub layout: Option<Layout>,
-    /// What this run has computed, and the processor time of that.
-    pub steps_computed: u32,
+    /// By this run.
+    pub steps_entered: u32,
+    /// The steps that the processor has computed, checks included, and its time for them.
+    pub core_steps: u32,
     pub core_seconds: f64,
+    /// For the caller to take.
+    pub events: Vec<Event>,
     machine: Machine,
     origin: Origin,
     recipe: Recipe,
@@ -38,54 +51,52 @@ pub struct Driver {
     plan_hash: Option<u64>,
     reports: Receiver<Report>,
     workers: Vec<Worker>,
+    processor_only_checks: bool,
+    devices: Vec<Supervised>,
+    cancel: Cancel,
     pieces_sent: u64,
     trusted: Trusted,
     faults: u32,
 }
 
+/// One of the processor's.
 struct Worker {
     address: Sender<Work>,
     /// Its last work, while it waits for more.
     idle: Option<Work>,
+    /// The device whose sample it is recomputing.
+    checks: Option<usize>,
 }
 
-/// A copy of the run's own state, to be checked on any thread.
-pub struct Snapshot {
-    state: Arc<State>,
-    steps_computed: u32,
-    tables: Option<(Arc<dyn Plan>, u64)>,
-}
-
-/// A snapshot that has passed its check.
-#[derive(Clone)]
-pub struct Trusted {
-    pub state: Arc<State>,
-    steps_computed: u32,
-}
-
-impl Snapshot {
-    /// Fails with [`MachineErred`].
-    pub fn check(&self) -> Result<Trusted> {
-        let are_whole = self.tables.as_ref().is_none_or(|(plan, hash)| plan.hash_tables() == *hash);
-        ensure!(are_whole, MachineErred::TABLES_CHANGED);
-        self.state.check_sums()?;
-        Ok(Trusted { state: self.state.clone(), steps_computed: self.steps_computed })
-    }
+pub enum Event {
+    DeviceReady { label: String, description: String },
+    DeviceDropped { label: String, cause: anyhow::Error, steps_taken_back: u32 },
 }
 
 impl Driver {
     /// Builds the plan in the background. The ledger must have steps left.
-    pub fn start(ledger: Ledger, machine: Machine) -> Result<Driver> {
-        Driver::start_with(ledger.recipe(), ledger, machine)
+    pub fn start(ledger: Ledger, machine: Machine, choice: &DeviceChoice) -> Result<Driver> {
+        let recipe = ledger.recipe(&choice.devices, machine.simd);
+        let devices =
+            choice.devices.iter().map(|device| Supervised::new(device.label(), &device.name)).collect();
+        Driver::start_with(recipe, ledger, machine, devices, choice.processor_only_checks)
     }
 
-    fn start_with(recipe: Recipe, ledger: Ledger, machine: Machine) -> Result<Driver> {
+    fn start_with(
+        recipe: Recipe,
+        ledger: Ledger,
+        machine: Machine,
+        devices: Vec<Supervised>,
+        processor_only_checks: bool,
+    ) -> Result<Driver> {
         let mut driver = Driver {
-            trusted: Trusted { state: Arc::new(ledger.own_state(0.0)), steps_computed: 0 },
+            trusted: Trusted { state: Arc::new(ledger.own_state(0.0)), steps_entered: 0 },
             ledger,
             layout: None,
-            steps_computed: 0,
+            steps_entered: 0,
+            core_steps: 0,
             core_seconds: 0.0,
+            events: Vec::new(),
             machine,
             origin: Origin::new(&machine.hardware(), Unit::Core),
             recipe,
@@ -93,6 +104,9 @@ impl Driver {
             plan_hash: None,
             reports: channel().1,
             workers: Vec::new(),
+            processor_only_checks,
+            devices,
+            cancel: Cancel::default(),
             pieces_sent: 0,
             faults: 0,
         };
@@ -103,17 +117,28 @@ impl Driver {
     fn start_workers(&mut self) -> Result<()> {
         let (sender, reports) = channel();
         let earlier_reports = std::mem::replace(&mut self.reports, reports);
+        self.cancel = Cancel::default();
+        let request = workers::Request {
+            machine: self.machine,
+            steps: self.ledger.steps().left().max(1) as usize,
+            state_bytes: self.ledger.bytes(),
+            dropped_devices: self.devices.iter().map(|device| device.is_dropped).collect(),
+            cancel: self.cancel.clone(),
+        };
         let recipe = self.recipe.clone();
-        let machine = self.machine;
-        let steps = self.ledger.steps().left().max(1) as usize;
-        let state_bytes = self.ledger.bytes();
         let start = move || {
             // This ends when all earlier workers have, and their memory is free.
             earlier_reports.into_iter().for_each(drop);
-            let started = workers::start(recipe(), machine, steps, state_bytes, &sender);
-            let _ = sender.send(started.unwrap_or_else(Report::Failed));
+            let (plan, openers) = recipe();
+            let _ =
+                sender.send(workers::start(plan, openers, &request, &sender).unwrap_or_else(Report::Failed));
         };
         std::thread::Builder::new().spawn(start).map(drop).context(THREAD_REFUSED)
+    }
+
+    /// Whether any device takes part still.
+    pub fn has_devices(&self) -> bool {
+        self.devices.iter().any(|device| !device.is_dropped)
     }
 
     /// Serves the workers for this long, or until no step is left.
@@ -133,44 +158,95 @@ impl Driver {
 
     fn take(&mut self, report: Report) -> Result<()> {
         match report {
-            Report::Started { plan, plan_hash, layout, addresses } => {
-                ensure!(*self.plan_hash.get_or_insert(plan_hash) == plan_hash, MachineErred::TABLES_CHANGED);
-                self.plan = Some(plan);
-                self.layout = Some(layout);
-                let waiting = |address: Sender<Work>| Worker { address, idle: Some(Work::default()) };
-                self.workers = addresses.into_iter().map(waiting).collect();
-            }
+            Report::Started { processor, devices } => self.welcome(*processor, devices),
             Report::Done { worker, work } => {
-                self.ledger.enter(worker, &self.origin, &work)?;
-                self.steps_computed += work.steps.len() as u32;
+                self.core_steps += work.steps.len() as u32;
                 self.core_seconds += work.seconds;
+                match self.workers[worker].checks.take() {
+                    Some(device) => self.compare(device, &work)?,
+                    None => self.enter(WorkerId::Processor, &work)?,
+                }
                 self.workers[worker].idle = Some(work);
+                Ok(())
             }
             // Damaged tables may be what it failed of.
-            Report::Failed(error) => return self.snapshot(0.0).check().and(Err(error)),
+            Report::Failed(error) => self.snapshot(0.0).check().and(Err(error)),
+            Report::DoneOnDevice { device, .. } | Report::FailedOnDevice { device, .. }
+                if self.devices[device].is_dropped =>
+            {
+                Ok(())
+            }
+            Report::DoneOnDevice { device, work } => match self.devices[device].receive(work) {
+                Some(work) => self.enter(WorkerId::Device(device), &work),
+                None => Ok(()),
+            },
+            Report::FailedOnDevice { device, error } => self.drop_device(device, error),
+        }
+    }
+
+    fn welcome(
+        &mut self,
+        processor: processor::Ready,
+        devices: Vec<(usize, Result<device::Ready>)>,
+    ) -> Result<()> {
+        let processor::Ready { plan, plan_hash, layout, addresses } = processor;
+        ensure!(*self.plan_hash.get_or_insert(plan_hash) == plan_hash, MachineErred::TABLES_CHANGED);
+        let is_first_start = self.layout.replace(layout).is_none();
+        self.plan = Some(plan);
+        let waiting = |address: Sender<Work>| Worker { address, idle: Some(Work::default()), checks: None };
+        self.workers = addresses.into_iter().map(waiting).collect();
+        self.welcome_devices(devices, is_first_start)
+    }
+
+    fn enter(&mut self, worker: WorkerId, work: &Work) -> Result<()> {
+        let origin = match worker {
+            WorkerId::Processor => &self.origin,
+            WorkerId::Device(device) => &self.devices[device].origin,
+        };
+        match (self.ledger.enter(worker, origin, work), worker) {
+            (Ok(()), _) => self.steps_entered += work.steps.len() as u32,
+            (Err(error), WorkerId::Processor) => return Err(error),
+            (Err(error), WorkerId::Device(device)) => {
+                self.ledger.hand_back(&work.steps);
+                self.drop_device(device, Disagrees(error.to_string()).into())?;
+            }
         }
         Ok(())
     }
 
     fn feed_idle_workers(&mut self) {
-        let steps_at_a_time = self.layout.map_or(1, |layout| layout.needs.steps_at_a_time);
-        for worker in self.workers.iter_mut().filter(|worker| worker.idle.is_some()) {
-            let steps = self.ledger.take_steps(steps_at_a_time);
-            let Some(work) = worker.idle.take_if(|_| !steps.is_empty()) else { return };
-            self.pieces_sent += 1;
-            let twice = self.pieces_sent % REPEAT_EVERY == REPEAT_EVERY / 2;
-            // A worker that has ended has reported why.
-            let _ = worker.address.send(Work { steps, twice, ..work });
+        self.feed_idle_devices();
+        for number in 0..self.workers.len() {
+            if self.workers[number].idle.is_some() {
+                self.feed(number);
+            }
         }
+    }
+
+    /// A device's sample comes before any step of the processor's own, and is waited for if it is the first.
+    fn feed(&mut self, number: usize) {
+        let awaits_a_sample =
+            self.devices.iter().any(|device| !device.is_proven && device.under_way.is_some());
+        let (checks, steps) = match self.next_sample() {
+            Some((device, steps)) => (Some(device), steps),
+            None if self.processor_only_checks || awaits_a_sample => return,
+            None => {
+                (None, self.ledger.take_steps(self.layout.map_or(1, |layout| layout.needs.steps_at_a_time)))
+            }
+        };
+        let worker = &mut self.workers[number];
+        let Some(work) = worker.idle.take_if(|_| !steps.is_empty()) else { return };
+        worker.checks = checks;
+        self.pieces_sent += 1;
+        let twice = checks.is_none() && self.pieces_sent % REPEAT_EVERY == REPEAT_EVERY / 2;
+        let _ = worker.address.send(Work { steps, twice, ..work });
     }
 
     /// After so many seconds of this run.
     pub fn snapshot(&self, seconds: f64) -> Snapshot {
-        Snapshot {
-            state: Arc::new(self.ledger.own_state(seconds)),
-            steps_computed: self.steps_computed,
-            tables: self.plan.clone().zip(self.plan_hash),
-        }
+        let unchecked =
+            Trusted { state: Arc::new(self.ledger.own_state(seconds)), steps_entered: self.steps_entered };
+        Snapshot { unchecked, tables: self.plan.clone().zip(self.plan_hash) }
     }
 
     /// Makes this what a fault goes back to.
@@ -178,16 +254,23 @@ impl Driver {
         self.trusted = trusted;
     }
 
+    /// Ends the workers, without waiting for them.
+    pub fn dismiss_workers(&mut self) {
+        self.cancel.store(true, Relaxed);
+        self.workers.clear();
+        self.devices.iter_mut().for_each(|device| _ = device.dismiss());
+    }
+
     /// After the machine has erred: dismisses the workers, and drops all that is not trusted. Returns how many
     /// steps that is.
     pub fn go_back(&mut self) -> Result<u32> {
-        self.workers.clear();
+        self.dismiss_workers();
         self.plan = None;
         self.faults += 1;
         self.trusted.state.check_sums().context("the last good state in memory is damaged too")?;
         self.ledger.go_back_to(&self.trusted.state);
-        let dropped = self.steps_computed - self.trusted.steps_computed;
-        self.trusted.steps_computed = self.steps_computed;
+        let dropped = self.steps_entered - self.trusted.steps_entered;
+        self.trusted.steps_entered = self.steps_entered;
         Ok(dropped)
     }
 
@@ -198,5 +281,11 @@ impl Driver {
             "this machine has erred {MOST_FAULTS} times in one run; test its memory and cooling before it does more"
         );
         self.start_workers()
+    }
+}
+
+impl Drop for Driver {
+    fn drop(&mut self) {
+        self.dismiss_workers();
     }
 }

@@ -1,7 +1,7 @@
 use super::*;
 use crate::run::engines;
 use crate::run::selected::{Selection, Shards};
-use crate::run::state::{Engine, TotalState};
+use crate::run::state::{Engine, State, TotalState};
 use crate::run::workers::Needs;
 use crate::sets::Order;
 use crate::simd::Simd;
@@ -66,9 +66,11 @@ fn run(fault: fn(u32) -> Fault) -> (Result<()>, u32, u32) {
     let calls = Arc::new(AtomicU32::new(0));
     let counter = calls.clone();
     let recipe: Recipe =
-        Arc::new(move || Arc::new(Abacus { table: 0.into(), calls: counter.clone(), fault }));
+        Arc::new(move || (Arc::new(Abacus { table: 0.into(), calls: counter.clone(), fault }), Vec::new()));
     let ledger = Ledger::new(State::Total(TotalState::new(Order::SMALL[2], 4, Shards::whole())));
-    let mut driver = Driver::start_with(recipe, ledger, Machine { threads: 1, simd: Simd::Scalar }).unwrap();
+    let mut driver =
+        Driver::start_with(recipe, ledger, Machine { threads: 1, simd: Simd::Scalar }, Vec::new(), false)
+            .unwrap();
     let mut outcome = Ok(());
     while outcome.is_ok() && driver.ledger.steps().left() > 0 {
         match driver.serve(Duration::from_millis(1)).and_then(|()| driver.snapshot(0.0).check()) {
@@ -115,14 +117,118 @@ fn a_plan_that_is_built_again_has_the_same_hash() {
     let order = Order::SMALL[2];
     let some = |end: u32| Selection::of_ids(order, 0..end);
     let recipes = [
-        engines::for_total(order),
-        engines::for_total(Order::SMALL[1]),
+        engines::for_total(order, Vec::new(), Simd::Scalar),
+        engines::for_total(Order::SMALL[1], Vec::new(), Simd::Scalar),
         engines::for_count(Engine::Hash, some(100)),
         engines::for_count(Engine::Hash, some(101)),
         engines::for_count(Engine::Fourier, some(100)),
         engines::for_count(Engine::Fourier, some(101)),
     ];
-    let hashes = recipes.each_ref().map(|recipe| recipe().hash_tables());
-    assert_eq!(hashes, recipes.map(|recipe| recipe().hash_tables()));
+    let hashes = recipes.each_ref().map(|recipe| recipe().0.hash_tables());
+    assert_eq!(hashes, recipes.map(|recipe| recipe().0.hash_tables()));
     assert_eq!(std::collections::BTreeSet::from(hashes).len(), hashes.len());
+}
+
+/// A device that does its first steps rightly, and then whatever `later` does.
+struct Gadget {
+    right_steps: u32,
+    later: fn() -> Result<u32>,
+}
+
+impl workers::Worker for Gadget {
+    fn compute(&mut self, work: &mut Work) -> Result<()> {
+        let error = if self.right_steps == 0 { (self.later)()? } else { 0 };
+        self.right_steps = self.right_steps.saturating_sub(1);
+        work.values = vec![(work.steps[0] + error).into()];
+        Ok(())
+    }
+}
+
+const SOUND: Gadget = Gadget { right_steps: u32::MAX, later: || Ok(0) };
+
+fn lost_after(right_steps: u32) -> Gadget {
+    Gadget { right_steps, later: || Err(anyhow!("lost")) }
+}
+
+fn lying_after(right_steps: u32) -> Gadget {
+    Gadget { right_steps, later: || Ok(1) }
+}
+
+struct WithDevices {
+    outcome: Result<()>,
+    state: TotalState,
+    /// The label and cause of each that was dropped.
+    dropped: Vec<String>,
+    core_steps: u32,
+}
+
+impl WithDevices {
+    fn steps_of(&self, hardware: &str) -> usize {
+        let own =
+            self.state.contributions().filter(|(_, it)| it.origin.as_ref().unwrap().hardware == hardware);
+        own.map(|(_, contribution)| contribution.shares().len()).sum()
+    }
+}
+
+/// With so many steps that a liar cannot escape the sample. Nothing is saved meanwhile, and all that is left
+/// must be right.
+fn run_with(gadgets: Vec<Gadget>, processor_only_checks: bool) -> WithDevices {
+    let supervised =
+        (0..gadgets.len()).map(|number| Supervised::new(format!("device {number}"), &number.to_string()));
+    let supervised = Vec::from_iter(supervised);
+    let gadgets = std::sync::Mutex::new(gadgets);
+    let recipe: Recipe = Arc::new(move || {
+        let opener = |mut gadget: Gadget| -> device::Opener {
+            Box::new(move |_, serve| serve(&mut gadget, String::new()))
+        };
+        let plan = Abacus { table: 0.into(), calls: Arc::default(), fault: |_| Fault::None };
+        (Arc::new(plan), gadgets.lock().unwrap().drain(..).map(opener).collect())
+    });
+    let ledger = Ledger::new(State::Total(TotalState::new(Order::SIX, 1, Shards::whole())));
+    let machine = Machine { threads: 1, simd: Simd::Scalar };
+    let mut driver = Driver::start_with(recipe, ledger, machine, supervised, processor_only_checks).unwrap();
+    let outcome = driver.serve(Duration::from_secs(600));
+    let State::Total(state) = driver.ledger.own_state(0.0) else { unreachable!() };
+    assert!(state.shares().all(|share| share.value == share.step));
+    assert!(state.standings().all(|(_, standing)| !standing.is_confirmed()));
+    assert_eq!(state.is_complete(), outcome.is_ok());
+    let dropped = driver.events.drain(..).filter_map(|event| match event {
+        Event::DeviceDropped { label, cause, .. } => Some(format!("{label}: {cause}")),
+        Event::DeviceReady { .. } => None,
+    });
+    WithDevices { outcome, state, dropped: dropped.collect(), core_steps: driver.core_steps }
+}
+
+#[test]
+fn devices_share_the_steps_and_the_processor_checks_a_sample() {
+    let run = run_with(vec![SOUND, SOUND], true);
+    assert!(run.dropped.is_empty() && run.steps_of("0") > 0 && run.steps_of("1") > 0);
+    assert_eq!(run.steps_of("0") + run.steps_of("1"), 17_277);
+    assert!((2..400).contains(&run.core_steps));
+}
+
+#[test]
+fn a_lost_device_hands_its_steps_back() {
+    for (gadgets, processor_only_checks) in [(vec![lost_after(0), SOUND], true), (vec![lost_after(3)], false)]
+    {
+        let run = run_with(gadgets, processor_only_checks);
+        assert!(run.outcome.is_ok() && run.dropped == ["device 0: lost"]);
+    }
+    let alone = run_with(vec![lost_after(10_000)], true);
+    assert!(alone.steps_of("0") > 0 && alone.outcome.unwrap_err().to_string().contains("no device is left"));
+}
+
+#[test]
+fn a_lying_device_is_dropped_with_its_unsaved_steps() {
+    for (gadgets, processor_only_checks) in
+        [(vec![lying_after(0)], false), (vec![lying_after(20), SOUND], true), (vec![lying_after(2000)], true)]
+    {
+        let run = run_with(gadgets, processor_only_checks);
+        assert!(
+            run.dropped.len() == 1 && run.dropped[0].starts_with("device 0: it gives"),
+            "{:?}",
+            run.dropped
+        );
+        assert_eq!(run.steps_of("0"), 0);
+    }
 }

@@ -39,6 +39,10 @@ impl CountLedger {
         self.queue.drain(..most.min(self.queue.len())).collect()
     }
 
+    pub(super) fn hand_back(&mut self, steps: &[u32]) {
+        self.queue.extend(steps);
+    }
+
     pub(super) fn enter(&mut self, work: &Work) -> Result<()> {
         self.state.mark_done(&work.steps)?;
         match self.state.engine {

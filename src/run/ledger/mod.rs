@@ -9,9 +9,11 @@ mod total;
 pub use count::CountLedger;
 pub use total::{Goal, Settled, TotalLedger};
 
+use crate::gpu::Device;
 use crate::run::engines::{self, Recipe};
 use crate::run::state::{Origin, State, Steps};
-use crate::run::workers::Work;
+use crate::run::workers::{Work, WorkerId};
+use crate::simd::Simd;
 use anyhow::Result;
 
 pub enum Ledger {
@@ -52,10 +54,10 @@ impl Ledger {
         }
     }
 
-    pub(super) fn recipe(&self) -> Recipe {
+    pub(super) fn recipe(&self, devices: &[Device], simd: Simd) -> Recipe {
         match self {
             Ledger::Count(count) => engines::for_count(count.state.engine, count.state.selection.clone()),
-            Ledger::Total(total) => engines::for_total(total.known.order),
+            Ledger::Total(total) => engines::for_total(total.known.order, devices.to_vec(), simd),
         }
     }
 
@@ -75,10 +77,18 @@ impl Ledger {
         }
     }
 
-    pub(super) fn enter(&mut self, worker: usize, origin: &Origin, work: &Work) -> Result<()> {
+    pub(super) fn enter(&mut self, worker: WorkerId, origin: &Origin, work: &Work) -> Result<()> {
         match self {
             Ledger::Count(count) => count.enter(work),
             Ledger::Total(total) => total.enter(worker, origin, work),
+        }
+    }
+
+    /// For steps that a worker was given and will not do.
+    pub(super) fn hand_back(&mut self, steps: &[u32]) {
+        match self {
+            Ledger::Count(count) => count.hand_back(steps),
+            Ledger::Total(total) => total.hand_back(steps),
         }
     }
 

@@ -24,7 +24,11 @@ fn ledger(own: TotalState, goal: Goal, seed: u64) -> TotalLedger {
 }
 
 fn enter(ledger: &mut TotalLedger, step: u32, value: u32) -> Result<()> {
-    ledger.enter(0, &origin(), &Work { steps: vec![step], values: vec![value.into()], ..Work::default() })
+    ledger.enter(
+        WorkerId::Processor,
+        &origin(),
+        &Work { steps: vec![step], values: vec![value.into()], ..Work::default() },
+    )
 }
 
 #[test]

@@ -4,7 +4,7 @@ use super::order::{end_of_longest_stretch, suspects_first};
 use crate::run::disk::Pooled;
 use crate::run::selected::IndexSet;
 use crate::run::state::{Id, MachineErred, Origin, Share, Standing, Steps, TotalState};
-use crate::run::workers::Work;
+use crate::run::workers::{Work, WorkerId};
 use anyhow::{Result, ensure};
 use hashbrown::HashSet;
 use rand::SeedableRng;
@@ -43,7 +43,7 @@ pub struct TotalLedger {
     queue: VecDeque<u32>,
     under_way: HashSet<u32>,
     /// This run's contributions, each with its worker.
-    made: Vec<(Id, usize)>,
+    made: Vec<(Id, WorkerId)>,
     /// The step at which it last went to a new place in a pool.
     new_place: Option<u32>,
     /// It has done that step, which the others should soon hear of.
@@ -120,6 +120,11 @@ impl TotalLedger {
         self.queue.pop_front().inspect(|&step| _ = self.under_way.insert(step))
     }
 
+    pub(super) fn hand_back(&mut self, steps: &[u32]) {
+        steps.iter().for_each(|step| _ = self.under_way.remove(step));
+        self.queue.clear();
+    }
+
     /// Disputes come first, since each keeps a pass from being complete.
     fn next_steps(&mut self) -> Vec<u32> {
         let steps: Vec<u32> = self.wanted().filter(|step| !self.under_way.contains(step)).collect();
@@ -137,7 +142,7 @@ impl TotalLedger {
         }
     }
 
-    pub(super) fn enter(&mut self, worker: usize, origin: &Origin, work: &Work) -> Result<()> {
+    pub(super) fn enter(&mut self, worker: WorkerId, origin: &Origin, work: &Work) -> Result<()> {
         for (&step, &value) in work.steps.iter().zip(&work.values) {
             let share = Share { step, value: value.try_into()? };
             let id = self.contribution_for(worker, share)?;
@@ -158,7 +163,7 @@ impl TotalLedger {
 
     /// The worker's first that has no share of this step. To settle a dispute that it had a part in, it begins
     /// another.
-    fn contribution_for(&mut self, worker: usize, share: Share) -> Result<Id> {
+    fn contribution_for(&mut self, worker: WorkerId, share: Share) -> Result<Id> {
         for &(id, _) in self.made.iter().filter(|&&(_, maker)| maker == worker) {
             match self.own.contribution(id).and_then(|contribution| contribution.value_of(share.step)) {
                 None => return Ok(id),
@@ -189,10 +194,24 @@ impl TotalLedger {
     }
 
     fn with_wall_seconds(&self, mut state: TotalState, seconds: f64) -> TotalState {
-        if let Some(&(first, _)) = self.made.first() {
+        if let Some(&(first, _)) = self.made.iter().find(|&&(id, _)| self.own.contribution(id).is_some()) {
             state.set_wall_seconds(first, seconds);
         }
         state
+    }
+
+    /// Forgets what one worker has done since this copy of the run's own state. Returns how many steps that is.
+    pub(in crate::run) fn take_back(&mut self, worker: WorkerId, earlier: &TotalState) -> u32 {
+        let shares =
+            |state: &TotalState| state.contributions().map(|(_, it)| it.shares().len() as u32).sum::<u32>();
+        let before = shares(&self.own);
+        for &(id, _) in self.made.iter().filter(|&&(_, maker)| maker == worker) {
+            self.own.remove_contribution(id);
+        }
+        self.own.absorb(earlier);
+        self.queue.clear();
+        self.take_stock();
+        before - shares(&self.own)
     }
 
     pub(super) fn go_back_to(&mut self, earlier: &TotalState) {

@@ -60,6 +60,11 @@ impl TotalState {
         is_news
     }
 
+    pub fn remove_contribution(&mut self, id: Id) {
+        self.contributions.remove(&id);
+        self.votes.take();
+    }
+
     /// The union with a state of the same order. Returns whether that added anything.
     pub fn absorb(&mut self, other: &TotalState) -> bool {
         let mut has_grown = false;

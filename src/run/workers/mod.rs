@@ -1,18 +1,18 @@
 //! Who computes steps. A worker is sent some [`Work`], fills it in and sends it back. It knows nothing of
 //! states, so it can be abandoned at any moment.
 
+pub mod device;
 mod layout;
-mod processor;
+pub mod processor;
+mod start;
 
 pub use layout::{Layout, Needs};
-pub use processor::start;
+pub use start::{Request, start};
 
 use crate::run::state::MachineErred;
 use crate::simd::Simd;
 use anyhow::{Result, ensure};
 use std::hash::{BuildHasher, Hash};
-use std::sync::Arc;
-use std::sync::mpsc::Sender;
 
 /// An engine's tables. They are built once, never change, and are shared by its workers.
 pub trait Plan: Send + Sync {
@@ -51,6 +51,13 @@ pub fn hash_of(tables: &impl Hash) -> u64 {
     foldhash::quality::FixedState::default().hash_one(tables)
 }
 
+/// Who has done some work. All of the processor's workers make one contribution.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum WorkerId {
+    Processor,
+    Device(usize),
+}
+
 /// Some steps, and what they come to. A worker gets the same one every time, which keeps its memory.
 #[derive(Default)]
 pub struct Work {
@@ -60,22 +67,28 @@ pub struct Work {
     pub values: Vec<i64>,
     /// From the Fourier engine, the total size of the steps' orbits.
     pub orbit_sizes: u64,
-    /// The processor time that they took.
+    /// What they took: processor time, or the time of a device, which its worker fills in.
     pub seconds: f64,
 }
 
 /// What the driver hears from the workers.
 pub enum Report {
-    /// The plan is built, and each worker waits for work at its address.
+    /// The plan is built, and the workers wait for work. A device that was left out has no entry.
     Started {
-        plan: Arc<dyn Plan>,
-        plan_hash: u64,
-        layout: Layout,
-        addresses: Vec<Sender<Work>>,
+        processor: Box<processor::Ready>,
+        devices: Vec<(usize, Result<device::Ready>)>,
     },
     Done {
         worker: usize,
         work: Work,
     },
     Failed(anyhow::Error),
+    DoneOnDevice {
+        device: usize,
+        work: Work,
+    },
+    FailedOnDevice {
+        device: usize,
+        error: anyhow::Error,
+    },
 }

@@ -11,6 +11,14 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 
+pub struct Ready {
+    pub plan: Arc<dyn Plan>,
+    pub plan_hash: u64,
+    pub layout: Layout,
+    /// Of each worker.
+    pub addresses: Vec<Sender<Work>>,
+}
+
 /// Starts the workers for this many steps. They end when their addresses are dropped.
 pub fn start(
     plan: Arc<dyn Plan>,
@@ -18,7 +26,7 @@ pub fn start(
     steps: usize,
     state_bytes: u64,
     reports: &Sender<Report>,
-) -> Result<Report> {
+) -> Result<Ready> {
     let plan_hash = plan.hash_tables();
     let mut layout = Layout::of(&*plan, machine.threads, steps, state_bytes)?;
     let mut threads = SpareThreads::up_to(layout.threads)?;
@@ -37,7 +45,7 @@ pub fn start(
             }
         });
     }
-    Ok(Report::Started { plan, plan_hash, layout, addresses })
+    Ok(Ready { plan, plan_hash, layout, addresses })
 }
 
 fn serve(

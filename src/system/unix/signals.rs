@@ -2,10 +2,14 @@
 
 use libc::c_int;
 use std::io;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
 
 /// The first signal received, negated if it came from the terminal. 0 for none.
 static RECEIVED: AtomicI32 = AtomicI32::new(0);
+
+/// What each of the ending signals did once [`catch`] was through.
+static ACTIONS: OnceLock<Vec<(c_int, libc::sigaction)>> = OnceLock::new();
 
 /// A request to end.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,8 +32,10 @@ fn ending_signals() -> Vec<c_int> {
 
 /// From now on, these signals are only noted for [`requested`].
 pub fn catch() -> io::Result<()> {
+    let has_default_action =
+        |&signal: &c_int| action_of(signal).is_some_and(|it| it.sa_sigaction == libc::SIG_DFL);
     // One that was inherited as ignored, as under `nohup` or `&` in a script, was meant to be.
-    for signal in ending_signals().into_iter().filter(|&signal| has_default_action(signal)) {
+    for signal in ending_signals().into_iter().filter(has_default_action) {
         let note = move |info: &libc::siginfo_t| {
             let from_terminal = matches!(signal, libc::SIGINT | libc::SIGQUIT) && is_from_kernel(info);
             let _ =
@@ -42,14 +48,25 @@ pub fn catch() -> io::Result<()> {
             outcome => drop(outcome?),
         }
     }
+    ACTIONS.get_or_init(|| {
+        ending_signals().into_iter().filter_map(|signal| Some((signal, action_of(signal)?))).collect()
+    });
     Ok(())
 }
 
-fn has_default_action(signal: c_int) -> bool {
+/// Undoes what a library has done to these signals since. A driver's compiler takes some for itself.
+pub fn take_back() {
+    for (signal, action) in ACTIONS.get().into_iter().flatten() {
+        // SAFETY: the action is one that this signal has had.
+        unsafe { libc::sigaction(*signal, action, std::ptr::null_mut()) };
+    }
+}
+
+fn action_of(signal: c_int) -> Option<libc::sigaction> {
     // SAFETY: all zeros is a valid `sigaction`. With no new action, the call only writes the current one.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_DFL
+        (libc::sigaction(signal, std::ptr::null(), &mut action) == 0).then_some(action)
     }
 }
 
@@ -90,9 +107,14 @@ impl Stop {
     /// Ends the process at once, whatever its other threads are waiting for.
     pub fn end_process(self) -> ! {
         self.pass_on();
-        // SAFETY: it runs no code of ours.
-        unsafe { libc::_exit(self.exit_code().into()) }
+        exit_at_once(self.exit_code())
     }
+}
+
+/// Without the libraries' own clearing up.
+pub fn exit_at_once(code: u8) -> ! {
+    // SAFETY: it runs no code of ours.
+    unsafe { libc::_exit(code.into()) }
 }
 
 /// A write past `ulimit -f` then fails like any other, instead of ending the process.

@@ -65,11 +65,19 @@ impl Stop {
 
     /// Ends the process at once, whatever its other threads are waiting for.
     pub fn end_process(self) -> ! {
-        // SAFETY: it runs no code of ours.
-        unsafe { TerminateProcess(GetCurrentProcess(), self.exit_code().into()) };
-        std::process::exit(self.exit_code().into())
+        exit_at_once(self.exit_code())
     }
 }
+
+/// Without the libraries' own clearing up.
+pub fn exit_at_once(code: u8) -> ! {
+    // SAFETY: it runs no code of ours.
+    unsafe { TerminateProcess(GetCurrentProcess(), code.into()) };
+    std::process::exit(code.into())
+}
+
+/// Here a library adds its handler to ours, so there is nothing to undo.
+pub fn take_back() {}
 
 /// Windows has no such limit.
 pub fn survive_file_size_limit() {}

@@ -1,0 +1,38 @@
+//! The modular engine on a graphics card, through OpenCL 1.2 (docs/gpu.md).
+//!
+//! The plan is flattened into a few arrays and sent once. For a batch, the host sends only the powers of ω.
+//! The device finds the weights, the two-row tables and the upper halves with one kernel, lets the lower
+//! halves meet them with another, and sends back a few sums. The driver's library is loaded by the first call.
+
+mod batch;
+mod devices;
+mod flat;
+mod loaded;
+mod opencl;
+mod pacer;
+mod program;
+#[cfg(test)]
+mod tests;
+mod trial;
+mod variant;
+
+pub use batch::{BatchTime, Runner};
+pub use devices::{Device, DeviceType, NoDriver, devices};
+pub use flat::Flat;
+pub use loaded::Loaded;
+pub use opencl::{Cancel, Queue};
+pub use program::Program;
+pub use trial::{KnownShares, prepare};
+pub use variant::{VARIANTS, Variant};
+
+/// A device has given a wrong result, or its tables have changed.
+#[derive(Debug)]
+pub struct Disagrees(pub String);
+
+impl std::fmt::Display for Disagrees {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Disagrees {}
