@@ -3,18 +3,22 @@
 //! The product is the `semimagic` command. Its flags, JSON and exit codes are the interface to build on,
 //! so this library has one public item, [`main`].
 
+mod associative;
 mod characters;
 mod cli;
+mod diagonals;
 mod estimate;
 mod files;
 mod fourier;
 mod gpu;
 mod hash;
 mod machine;
+mod magic;
 mod modular;
 mod number;
 mod published;
 mod queue;
+mod residues;
 mod run;
 mod search;
 mod sets;

@@ -3,7 +3,7 @@
 //! From A. Ripatti, *On the number of semi-magic squares of order 6*, arXiv:1807.02983 (2018),
 //! which credits the total of order 4 to Mutsumi Suzuki and that of order 5 to Walter Trump.
 
-use crate::sets::{Order, Set, factorial, set_of};
+use crate::sets::{Kind, Order, Set, factorial, set_of};
 
 /// The number of jobs that the paper splits order 6 into.
 pub const JOBS: u32 = 100;
@@ -24,7 +24,21 @@ pub fn total(order: Order) -> u128 {
     squares(order) * 8 / u128::from(factorial(order.n())).pow(2)
 }
 
-/// An estimate of |Q|.
+/// The squares of a kind, up to rotation and reflection.
+///
+/// Magic and panmagic ones are from the paper's Table 1, but for Hidetoshi Mino's magic squares of order 6 (OEIS
+/// A006052). Associative ones are OEIS A081262, where order 7 is Go Kato and Shin-ichi Minato's (arXiv:1906.07461).
+pub fn count(kind: Kind, n: u32) -> Option<u128> {
+    let from_order_3: &[u128] = match kind {
+        Kind::SemiMagic => return Order::new(n).map(squares),
+        Kind::Associative => &[1, 48, 48_544, 0, 1_125_154_039_419_854_784],
+        Kind::Magic => &[1, 880, 275_305_224, 17_753_889_197_660_635_632],
+        Kind::Panmagic => &[0, 48, 3600, 0],
+    };
+    from_order_3.get(n.checked_sub(3)? as usize).copied()
+}
+
+/// An estimate of the squares of a kind.
 pub struct Estimate {
     pub squares: f64,
     /// It is said to be this close with a probability of 99%.
@@ -38,14 +52,17 @@ impl Estimate {
 }
 
 /// Walter Trump's, from <https://www.trump.de/magic-squares/howmany.html>.
-pub fn estimate(order: u32) -> Option<Estimate> {
-    match order {
-        7 => Some(Estimate { squares: 4.2848e38, range: 0.0017e38 }),
-        8 => Some(Estimate { squares: 1.0806e59, range: 0.0012e59 }),
-        9 => Some(Estimate { squares: 2.9008e84, range: 0.0022e84 }),
-        10 => Some(Estimate { squares: 1.4626e115, range: 0.0016e115 }),
-        _ => None,
-    }
+pub fn estimate(kind: Kind, n: u32) -> Option<Estimate> {
+    let (squares, range) = match (kind, n) {
+        (Kind::SemiMagic, 7) => (4.2848e38, 0.0017e38),
+        (Kind::SemiMagic, 8) => (1.0806e59, 0.0012e59),
+        (Kind::SemiMagic, 9) => (2.9008e84, 0.0022e84),
+        (Kind::SemiMagic, 10) => (1.4626e115, 0.0016e115),
+        (Kind::Magic, 7) => (3.79809e34, 0.00050e34),
+        (Kind::Associative, 8) => (2.5228e27, 0.0014e27),
+        _ => return None,
+    };
+    Some(Estimate { squares, range })
 }
 
 /// The paper's 20 classes of order 6.

@@ -13,6 +13,8 @@ mod modular;
 mod published;
 #[path = "../../src/queue.rs"]
 mod queue;
+#[path = "../../src/residues/mod.rs"]
+mod residues;
 #[path = "../../src/sets/mod.rs"]
 mod sets;
 #[path = "../../src/simd/mod.rs"]

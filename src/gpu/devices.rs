@@ -6,6 +6,7 @@ use cl3::device::{self, get_device_ids, get_device_info};
 use cl3::error_codes::{CL_PLATFORM_NOT_FOUND_KHR, DLOPEN_RUNTIME_LOAD_FAILED};
 use cl3::platform::{CL_PLATFORM_NAME, get_platform_ids, get_platform_info};
 use cl3::types::cl_device_id;
+use std::sync::Mutex;
 
 /// A team has to fit a work-group.
 const LEAST_GROUP: usize = 8;
@@ -53,6 +54,9 @@ impl std::error::Error for NoDriver {}
 
 /// In the order in which the drivers give them. Fails with [`NoDriver`].
 pub fn devices() -> Result<Vec<Device>> {
+    // PoCL 3.1 crashes if two threads start it at once.
+    static STARTING: Mutex<()> = Mutex::new(());
+    let _alone = STARTING.lock();
     let platforms = match get_platform_ids() {
         Ok(platforms) if !platforms.is_empty() => platforms,
         Ok(_) | Err(DLOPEN_RUNTIME_LOAD_FAILED | CL_PLATFORM_NOT_FOUND_KHR) => return Err(NoDriver.into()),

@@ -1,7 +1,8 @@
 //! What a device does before its first step: it finds its fastest variant, and shows that it can count.
 
 use super::{Device, Disagrees, Flat, Loaded, Program, Queue, Runner, VARIANTS};
-use crate::modular::{self, Plan, Prime, Worker};
+use crate::modular::{self, Plan, Worker};
+use crate::residues::Prime;
 use crate::sets::Order;
 use crate::simd::Simd;
 use anyhow::{Result, ensure};

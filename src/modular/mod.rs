@@ -5,18 +5,16 @@
 //! over the partitions with k light rows. A plan has a sweep for each k up to n/2, since P_(n−k)(θ) = P_k(−θ).
 
 mod montgomery;
-mod primes;
 pub mod reconstruct;
 #[cfg(test)]
 mod tests;
-mod vectors;
 mod worker;
 
-pub use primes::{MOST_PRIMES, Prime, primes};
 pub use worker::Worker;
 
 use crate::characters::sweep::Sweep;
 use crate::characters::{Group, Orbit, RowSums};
+use crate::residues::{Prime, primes_with_roots_of_order};
 use crate::sets::{Half, Order, Set};
 use montgomery::{Constants, Residues};
 
@@ -30,6 +28,10 @@ pub const ORDER_6_TERMS: u64 = 2_340_000_000;
 pub fn group(order: Order) -> Group {
     let n = order.n();
     Group { order, modulus: ((order.cells() - n).div_ceil(2) + 1) * n }
+}
+
+pub fn primes(order: Order) -> Vec<Prime> {
+    primes_with_roots_of_order(group(order).modulus)
 }
 
 /// The batches of a pass. Known in advance, so that a state file can be read without listing the orbits.

@@ -14,9 +14,9 @@
 //! every input, and refuses a prime for which such a sum could pass the limit. The kernel in
 //! `characters::runs` finishes a sum and starts again before it would take more products.
 
-use super::Prime;
-use super::vectors::Vectors;
 use crate::characters::{Arithmetic, Factors, Value};
+use crate::residues::Prime;
+use crate::residues::vectors::Vectors;
 use bytemuck::{Pod, Zeroable, cast_ref};
 
 pub const LANES: usize = 64;
@@ -241,12 +241,47 @@ impl<V: Vectors, const PARTS: usize> SumsLanes for Montgomery<V, PARTS> {
     }
 }
 
+/// Compiles `body` once for each kernel, with `math` bound to its arithmetic for a prime, and runs one.
+macro_rules! with_arithmetic {
+    ($kernel:expr, $constants:expr, |$math:ident| $body:expr) => {{
+        use $crate::modular::montgomery::Montgomery;
+        use $crate::residues::vectors::{Kernel, Portable};
+        match $kernel {
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Vnni(vectors) => {
+                let $math = Montgomery::<_, 2>::new(vectors, $constants);
+                $body
+            }
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Avx512(vectors) => {
+                let $math = Montgomery::<_, 2>::new(vectors, $constants);
+                $body
+            }
+            #[cfg(target_arch = "x86_64")]
+            Kernel::Avx2(vectors) => {
+                let $math = Montgomery::<_, 4>::new(vectors, $constants);
+                $body
+            }
+            #[cfg(target_arch = "aarch64")]
+            Kernel::Neon(vectors) => {
+                let $math = Montgomery::<_, 4>::new(vectors, $constants);
+                $body
+            }
+            Kernel::Portable => {
+                let $math = Montgomery::<_, 4>::new(Portable, $constants);
+                $body
+            }
+        }
+    }};
+}
+pub(super) use with_arithmetic;
+
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::characters::{Runs, Store, Term, vectorized};
     use crate::modular::primes;
-    use crate::modular::vectors::{Kernel, with_arithmetic};
+    use crate::residues::vectors::Kernel;
     use crate::sets::Order;
 
     fn on_every_kernel_and_prime(check: impl Fn(Kernel, Prime, Constants)) {

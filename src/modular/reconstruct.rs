@@ -1,6 +1,6 @@
 //! From |C| modulo some primes to |C|, by the Chinese remainder theorem. No published figure has a part in it.
 
-use super::Prime;
+use crate::residues::{Residue, Total, least_with, product};
 use crate::sets::{Order, factorial};
 use anyhow::{Result, ensure};
 
@@ -9,24 +9,11 @@ const LEAST_PRIMES_WITH_ESTIMATE: usize = 4;
 /// How far from the estimate the count may lie.
 const MOST_SIGMAS: f64 = 6.0;
 
-#[derive(Clone, Copy)]
-pub struct Residue {
-    pub prime: Prime,
-    pub value: u32,
-}
-
 /// Of |C| at order 6.
 #[derive(Clone, Copy)]
 pub struct Estimate {
     pub mean: f64,
     pub sigma: f64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Total {
-    pub count: u128,
-    /// The residues leave no other number within the bound, so no estimate was needed to pick it.
-    pub proved: bool,
 }
 
 /// The partitions of 1 to n² into series. The tests count them again.
@@ -37,10 +24,6 @@ pub fn partitions_into_series(order: Order) -> u128 {
 /// |C| is at most this: the first row's order is free, and the last row's is forced.
 fn bound(order: Order) -> u128 {
     partitions_into_series(order) * u128::from(factorial(order.n())).pow(order.n() - 2)
-}
-
-fn product(primes: impl Iterator<Item = Prime>) -> u128 {
-    primes.map(|prime| u128::from(prime.get())).product()
 }
 
 /// How many of the first primes pass the bound.
@@ -85,23 +68,11 @@ pub fn total(
     Ok(Some(Total { count, proved }))
 }
 
-/// The least number that has these residues.
-fn least_with(residues: &[Residue]) -> u128 {
-    let mut number: i128 = 0;
-    let mut spacing: i128 = 1;
-    for &Residue { prime, value } in residues {
-        let shortfall = prime.residue(i128::from(value) - number);
-        let steps = prime.multiply(shortfall, prime.inverse(prime.residue(spacing)));
-        number += spacing * i128::from(steps);
-        spacing *= i128::from(prime.get());
-    }
-    number as u128
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::modular::primes;
+    use crate::residues::Prime;
     use crate::testing::seeded;
     use proptest::prelude::*;
 

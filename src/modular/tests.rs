@@ -1,7 +1,8 @@
 use super::reconstruct::partitions_into_series;
-use super::vectors::Kernel;
 use super::*;
 use crate::published;
+use crate::residues::MOST_PRIMES;
+use crate::residues::vectors::Kernel;
 use crate::sets::{factorial, numbers};
 use crate::simd::Simd;
 use crate::testing::on_threads;

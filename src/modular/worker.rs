@@ -1,11 +1,12 @@
 //! Runs batches through a plan, on every thread of the current rayon pool.
 
-use super::montgomery::{Constants, LANES, LaneSum, Residues, SumsLanes};
-use super::vectors::{Kernel, with_arithmetic};
-use super::{Field, Partitions, Plan, Prime};
+use super::montgomery::{Constants, LANES, LaneSum, Residues, SumsLanes, with_arithmetic};
+use super::{Field, Partitions, Plan};
 use crate::characters::sweep::Meeting;
 use crate::characters::{Orbit, Weights, vectorized};
 use crate::queue::in_order;
+use crate::residues::Prime;
+use crate::residues::vectors::Kernel;
 use crate::sets::{Order, Set};
 use crate::simd::{HugeVec, Simd};
 use anyhow::Result;

@@ -1,10 +1,9 @@
 //! Recomputing a random sample of a state or a table.
 
 use crate::fourier::{Fixed, sums_agree};
-use crate::modular::MOST_PRIMES;
 use crate::run::ledger::{CountLedger, Goal, Ledger, TotalLedger};
 use crate::run::selected::{Selection, Shard, Shards};
-use crate::run::state::{CountState, Engine, Numbering, State, Step, TotalState};
+use crate::run::state::{CountState, Engine, Numbering, State, TotalState};
 use crate::sets::Order;
 use rand::Rng;
 use rand::seq::IteratorRandom;
@@ -44,7 +43,7 @@ impl Audit {
                 Audit { of: ["class", "classes"], population: count.selection.len(), ledger, sample }
             }
             State::Total(total) => {
-                let again = TotalState::new(total.order, MOST_PRIMES, Shards::whole());
+                let again = TotalState::new(total.subject, total.subject.most_passes(), Shards::whole());
                 let mut held = again.clone();
                 held.absorb(total);
                 let sample = pick(held.shares().map(|share| (share.step, share.value.into())), size, rng);
@@ -81,9 +80,8 @@ impl Sample {
             }),
             State::Total(again) => {
                 let found = again.votes().standing(number).share()?;
-                let Step { prime, batch } = Numbering::of(again.order).step(number);
-                (held != i64::from(found))
-                    .then(|| format!("batch {batch} modulo {prime} holds {held}, recomputed as {found}"))
+                let step = Numbering::of(again.subject).step(number);
+                (held != i64::from(found)).then(|| format!("{step} holds {held}, recomputed as {found}"))
             }
         };
         self.0.iter().enumerate().filter_map(difference).collect()

@@ -87,7 +87,6 @@ pub(crate) use dispatch;
 
 /// Makes a closure `FnOnce` alone. Any other is called through a shim that need not be inlined, and
 /// would then run every vector instruction as a function call.
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 pub fn called_once<R, F: FnOnce() -> R>(body: F) -> F {
     body
 }

@@ -78,6 +78,26 @@ impl Square {
         self.has_magic_diagonals(0)
     }
 
+    /// For a semi-magic square: whether cells opposite each other through the centre add up to n²+1.
+    pub fn is_associative(&self) -> bool {
+        self.cells
+            .iter()
+            .zip(self.cells.iter().rev())
+            .all(|(cell, opposite)| cell + opposite == self.top() + 1)
+    }
+
+    #[cfg(test)]
+    pub fn is_of(&self, kind: crate::sets::Kind) -> bool {
+        use crate::sets::Kind::*;
+        self.is_semi_magic()
+            && match kind {
+                SemiMagic => true,
+                Associative => self.is_associative(),
+                Magic => self.is_magic(),
+                Panmagic => self.is_panmagic(),
+            }
+    }
+
     /// For a semi-magic square.
     pub fn is_panmagic(&self) -> bool {
         (0..self.order).all(|shift| self.has_magic_diagonals(shift))

@@ -1,13 +1,14 @@
 //! `semimagic estimate`
 
-use crate::cli::exit::Exit;
+use crate::cli::exit::{Exit, usage};
 use crate::cli::options::values;
 use crate::cli::running::{MainLoop, POLL, Task};
 use crate::cli::terminal::{Progress, Ui, human};
+use crate::diagonals::MOST_ORDER;
 use crate::estimate::{Estimate, Estimator, Knuth, Lines};
 use crate::machine::Machine;
 use crate::published;
-use crate::sets::Order;
+use crate::sets::Kind;
 use crate::threads::{spawn_working, start_up_to};
 use anyhow::Result;
 use serde_json::json;
@@ -22,10 +23,13 @@ const LEAST_TIMED_SAMPLES: u64 = 2;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Order of the squares, from 3 to 10
+    /// Order of the squares, from 3 to 10; for magic squares, from 4 to 7
     #[arg(long, default_value = "6", value_name = "N", allow_negative_numbers = true)]
     #[arg(value_parser = values::within(3..=10))]
     order: u64,
+    /// The kind of square
+    #[arg(long, default_value = "semi-magic", value_parser = values::kind(&[Kind::SemiMagic, Kind::Magic]))]
+    kind: Kind,
     /// Take exactly this many samples
     #[arg(long, value_name = "K", conflicts_with = "time_limit")]
     #[arg(value_parser = values::within(1..=1_000_000_000_000))]
@@ -53,9 +57,14 @@ impl Args {
 }
 
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
-    match args.order {
-        6 => estimate(Knuth::new(machine.simd), args, machine.threads, ui),
-        order => estimate(Lines::new(order as usize, machine.simd), args, machine.threads, ui),
+    let Machine { threads, simd } = machine;
+    match (args.kind, args.order as usize) {
+        (Kind::Magic, order @ 4..=MOST_ORDER) => estimate(Lines::of_magic(order, simd), args, threads, ui),
+        (Kind::Magic, _) => {
+            Err(usage(format!("for magic squares, the order must be from 4 to {MOST_ORDER}")))
+        }
+        (_, 6) => estimate(Knuth::new(simd), args, threads, ui),
+        (_, order) => estimate(Lines::new(order, simd), args, threads, ui),
     }
 }
 
@@ -79,7 +88,7 @@ fn estimate(estimator: impl Estimator, args: &Args, threads: usize, ui: Ui) -> R
         seed,
         seconds: sampling.spent.as_secs_f64(),
     };
-    print(args.order as u32, &outcome, ui)?;
+    print(args.kind, args.order as u32, &outcome, ui)?;
     Ok(if exit == Exit::TimeLimit { Exit::Done } else { exit })
 }
 
@@ -169,14 +178,14 @@ fn scientific(value: f64, spread: Option<f64>, decimals: usize) -> String {
 }
 
 /// The label and the text of what others have found.
-fn published_line(order: u32, ours: Option<Estimate>) -> (&'static str, String) {
-    let (label, text, value, sigma) = match (Order::new(order), published::estimate(order)) {
-        (Some(order), _) => {
-            let exact = published::squares(order);
-            ("published exact value", human::grouped(exact), exact as f64, 0.0)
-        }
+fn published_line(kind: Kind, order: u32, ours: Option<Estimate>) -> (&'static str, String) {
+    let (label, text, value, sigma) = match (published::count(kind, order), published::estimate(kind, order))
+    {
+        (Some(exact), _) => ("published exact value", human::grouped(exact), exact as f64, 0.0),
         (None, Some(theirs)) => {
-            let text = scientific(theirs.squares, Some(theirs.range), 4) + ", a 99% range";
+            let text =
+                scientific(theirs.squares, Some(theirs.range), if kind == Kind::Magic { 5 } else { 4 })
+                    + ", a 99% range";
             ("Walter Trump's estimate", text, theirs.squares, theirs.sigma())
         }
         (None, None) => return ("published value", "none".to_string()),
@@ -192,7 +201,12 @@ fn published_line(order: u32, ours: Option<Estimate>) -> (&'static str, String) 
     (label, format!("{text}\n{:.2}σ {side} the estimate, {verdict} {which}", sigmas.abs()))
 }
 
-fn print(order: u32, &Outcome { estimate, samples, seed, seconds }: &Outcome, ui: Ui) -> Result<()> {
+fn print(
+    kind: Kind,
+    order: u32,
+    &Outcome { estimate, samples, seed, seconds }: &Outcome,
+    ui: Ui,
+) -> Result<()> {
     if ui.json {
         return ui.print(json!({
             "estimate": estimate.map(|estimate| estimate.mean),
@@ -201,12 +215,16 @@ fn print(order: u32, &Outcome { estimate, samples, seed, seconds }: &Outcome, ui
             "seed": seed,
             "seconds": seconds,
             "order": order,
+            "kind": kind.name(),
         }));
     }
-    ui.print(format_args!("Knuth's estimate of the semi-magic squares of order {order}"))?;
+    ui.print(format_args!("Knuth's estimate of the {kind} squares of order {order}"))?;
     ui.print_fields(&[
-        ("|Q|, with its 3σ range", range(estimate)),
-        published_line(order, estimate),
+        (
+            if kind == Kind::Magic { "squares, with a 3σ range" } else { "|Q|, with its 3σ range" },
+            range(estimate),
+        ),
+        published_line(kind, order, estimate),
         ("samples", format!("{} in {}", human::grouped(samples), human::duration(seconds))),
         ("seed", seed.to_string()),
     ])

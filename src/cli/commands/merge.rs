@@ -51,6 +51,9 @@ impl Args {
             State::Total(_) if self.jobs.is_some() || self.per_class.is_some() => {
                 Err(usage("--jobs and --per-class are for states of `count`; `total` knows no classes"))
             }
+            State::Total(total) if self.primes.is_some() && !total.subject.has_primes() => Err(usage(
+                format!("{} squares are counted without primes; leave --primes out", total.subject.kind()),
+            )),
             _ => Ok(()),
         }
     }

@@ -5,6 +5,7 @@ mod completions;
 mod count;
 mod devices;
 mod estimate;
+mod list;
 mod listing;
 mod man;
 mod merge;
@@ -33,21 +34,24 @@ pub struct Cli {
 
 const EXAMPLES: &str = "\
 Examples:
-  semimagic class 9478                 one class of order 6, in seconds
-  semimagic total --order 5            all squares of order 5
-  semimagic total --primes 1           test the paper's total of order 6; saves and resumes by itself
-  semimagic count --jobs 100 --job 7   one job of the paper's hundred; saves and resumes too";
+  semimagic class 9478                    one class of order 6, in seconds
+  semimagic total --order 5               all squares of order 5
+  semimagic list --order 4 --kind magic   the 880 magic squares of order 4
+  semimagic total --primes 1              test the paper's total of order 6; saves and resumes by itself
+  semimagic count --jobs 100 --job 7      one job of the paper's hundred; saves and resumes too";
 
 #[derive(Subcommand)]
 pub enum Command {
     /// Count all classes, some jobs or some ids; a long count saves its state and resumes
     Count(count::Args),
-    /// Count the total alone, modulo primes: much faster than `count` on all classes
+    /// Count all squares of a kind; for semi-magic ones, much faster than `count` on all classes
     Total(total::Args),
     /// List the graphics cards and other OpenCL devices that `total --gpu` can use, or time them
     Devices(devices::Args),
     /// Count single classes, by id or by set
     Class(class::Args),
+    /// Print every square of a kind, at orders 3 to 5
+    List(list::Args),
     /// Count or list the series: the sets of n numbers with the magic sum
     Series(listing::Args),
     /// Generate and check the classes, or list them in id order
@@ -82,6 +86,7 @@ impl Command {
             Command::Total(args) => total::run(args, machine, has_no_threads, ui),
             Command::Devices(args) => devices::run(args, machine, ui),
             Command::Class(args) => class::run(args, machine, ui),
+            Command::List(args) => list::run(args, machine.simd, ui),
             Command::Series(args) => listing::series(args, ui),
             Command::Classes(args) => listing::classes(args, ui),
             Command::Status(args) => status::run(args, machine, ui),

@@ -56,8 +56,9 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
 }
 
 fn add(totals: &mut Vec<Together>, path: &Path, state: &TotalState) {
-    let place = totals.iter().position(|total| total.union.order == state.order).unwrap_or_else(|| {
-        totals.push(Together { files: Vec::new(), union: TotalState::new(state.order, 1, Shards::whole()) });
+    let place = totals.iter().position(|total| total.union.subject == state.subject).unwrap_or_else(|| {
+        totals
+            .push(Together { files: Vec::new(), union: TotalState::new(state.subject, 1, Shards::whole()) });
         totals.len() - 1
     });
     let Together { files, union } = &mut totals[place];

@@ -1,11 +1,12 @@
 //! Parsers for the values of options.
 
-use crate::modular::MOST_PRIMES;
 use crate::number::whole_number;
+use crate::residues::MOST_PRIMES;
 use crate::run::selected::MOST_JOBS;
 use crate::run::state::Engine;
-use crate::sets::Order;
+use crate::sets::{Kind, Order};
 use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::ops::RangeInclusive;
 
 pub use super::duration::duration;
@@ -43,6 +44,13 @@ pub fn order(text: &str) -> Result<Order, &'static str> {
 /// Small enough for every JSON reader to keep exactly.
 pub fn random_seed() -> u64 {
     rand::random::<u32>().into()
+}
+
+/// A parser for one of these.
+pub fn kind(kinds: &'static [Kind]) -> impl TypedValueParser<Value = Kind> {
+    let named =
+        |name: String| *kinds.iter().find(|kind| kind.name() == name).expect("it is one of the names");
+    PossibleValuesParser::new(kinds.iter().map(|kind| kind.name())).map(named)
 }
 
 pub fn primes(text: &str) -> Result<u32, String> {

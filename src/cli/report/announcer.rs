@@ -2,10 +2,10 @@
 
 use super::contributions::describe;
 use super::standing;
-use crate::cli::terminal::{Ui, human};
+use crate::cli::terminal::Ui;
 use crate::run::ledger::{Settled, TotalLedger};
 use crate::run::results::passes::Pass;
-use crate::run::state::{Numbering, Step};
+use crate::run::state::Numbering;
 
 pub struct Announcer {
     /// The passes that were complete at the start, or have been announced, from 1.
@@ -56,12 +56,8 @@ impl Announcer {
 }
 
 fn verdict(Settled { right, wrong }: &Settled, ledger: &TotalLedger) -> String {
-    let Step { prime, batch } = Numbering::of(ledger.known.order).step(right.step);
-    let prime = human::grouped(prime.get());
-    let mut text = format!(
-        "step {} (batch {batch} modulo {prime}) is settled: its share is {}",
-        right.step, right.value
-    );
+    let step = Numbering::of(ledger.known.subject).step(right.step);
+    let mut text = format!("step {} ({step}) is settled: its share is {}", right.step, right.value);
     for &(id, value) in wrong {
         let origin =
             describe(ledger.known.contribution(id).and_then(|contribution| contribution.origin.as_ref()));

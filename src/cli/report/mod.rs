@@ -11,7 +11,7 @@ mod summary;
 pub use announcer::Announcer;
 pub use classes::exact_counts;
 pub use findings::decimal;
-pub use passes::standing;
+pub use passes::{mismatch_of, standing};
 pub use place::{Place, count_command};
 pub use summary::Summary;
 
@@ -100,7 +100,7 @@ impl Report<'_> {
         passes::add_passes(&mut findings, &union);
         contributions::add(&mut findings, &union, &self.place);
         if union.is_complete() {
-            let merge = self.place.merge_command(&format!(" --primes {}", union.passes));
+            let merge = self.place.merge_command(&place::primes_option(&union, union.passes));
             findings.line("steps done", format!("all; {merge} gives the result"));
         }
         let state = State::Total(union);
@@ -175,7 +175,7 @@ impl Report<'_> {
     fn as_json(&self, summary: &Summary, findings: &Findings) -> Value {
         let core_seconds = summary.core_seconds_a_step.map(|step| step * f64::from(summary.total_steps));
         let mut report = json!({
-            "order": summary.order.n(),
+            "order": summary.order,
             "engine": summary.engine,
             "classes": summary.classes,
             "steps": summary.steps.asked,

@@ -3,6 +3,7 @@
 use crate::files::folder_of;
 use crate::run::selected::Shard;
 use crate::run::state::{CountState, TotalState};
+use crate::sets::Kind;
 use std::path::{Path, PathBuf};
 
 /// More files than this are named by their folder, if they have one.
@@ -84,7 +85,14 @@ impl Place {
 
     /// Goes on with so many passes.
     pub fn total_command(&self, state: &TotalState, passes: u32, options: &str) -> String {
-        let total = format!("semimagic total --order {} --primes {passes}{options}", state.order);
+        let subject = state.subject;
+        let kind = if subject.kind() == Kind::SemiMagic {
+            String::new()
+        } else {
+            format!(" --kind {}", subject.kind())
+        };
+        let total =
+            format!("semimagic total{kind} --order {}{}{options}", subject.n(), primes_option(state, passes));
         match self {
             Place::Nowhere => format!("`{total}`"),
             Place::Pool { folder, state: None } => format!("`{total} --pool {}`", word(folder)),
@@ -105,6 +113,11 @@ impl Place {
     pub fn recheck_command(&self, state: &TotalState) -> String {
         self.total_command(state, state.passes_held(), " --recheck")
     }
+}
+
+/// Empty for a kind that has no passes.
+pub fn primes_option(state: &TotalState, passes: u32) -> String {
+    if state.subject.has_primes() { format!(" --primes {passes}") } else { String::new() }
 }
 
 /// Does a shard of a count, going on from `file` if there is one.

@@ -1,15 +1,15 @@
 //! What can be said of any run: how far it has got, and what that took.
 
-use crate::modular::MOST_PRIMES;
 use crate::run::results::spent::{self, Row};
 use crate::run::selected::Shards;
 use crate::run::state::{CountState, State, Steps, TotalState, Unit};
-use crate::sets::{Classes, Order};
+use crate::sets::{Classes, Kind, Order};
 
 pub struct Summary {
-    pub order: Order,
+    pub order: u32,
     pub engine: &'static str,
-    pub classes: u32,
+    /// Nothing for associative squares, which have none.
+    pub classes: Option<u32>,
     pub shards: Shards,
     pub steps: Steps,
     pub total_steps: u32,
@@ -42,9 +42,9 @@ impl Summary {
     fn of_count(count: &CountState) -> Summary {
         let done = count.done.len();
         Summary {
-            order: count.selection.order,
+            order: count.selection.order.n(),
             engine: count.engine_name(),
-            classes: count.selection.len(),
+            classes: Some(count.selection.len()),
             shards: count.shard.into(),
             steps: count.steps(),
             total_steps: count.total_steps(),
@@ -60,15 +60,17 @@ impl Summary {
     }
 
     fn of_total(total: &TotalState) -> Summary {
-        let all_rows = spent::rows(total, total.total_steps() / total.passes * MOST_PRIMES);
+        let all_rows = spent::rows(total, u32::MAX);
         let rows = spent::rows(total, total.total_steps());
         let seconds_in =
             |unit: Unit| sum(rows.iter().filter(|row| row.unit() == unit).map(|row| row.seconds));
         let steps_of = |rows: &[Row]| rows.iter().map(|row| row.steps).sum::<u64>();
         Summary {
-            order: total.order,
-            engine: "modular",
-            classes: Classes::of(total.order).count(),
+            order: total.subject.n(),
+            engine: total.subject.engine_name(),
+            classes: Order::new(total.subject.n())
+                .filter(|_| total.subject.kind() != Kind::Associative)
+                .map(|order| Classes::of(order).count()),
             shards: total.shards.clone(),
             steps: total.steps(),
             total_steps: total.total_steps(),

@@ -25,11 +25,16 @@ pub fn run(run: &LongRun<'_>, ledger: &Ledger) -> Result<Exit> {
     let (size, whole) = match &state {
         State::Count(count) => {
             let whole = CountState::new(count.selection.clone(), count.engine, Shard::WHOLE);
-            (("classes", human::grouped(classes)), State::Count(whole))
+            (("classes", human::grouped(count.selection.len())), State::Count(whole))
         }
         State::Total(total) => {
-            let whole = TotalState::new(order, total.passes, Shards::whole());
-            (("passes", total.passes.to_string()), State::Total(whole))
+            let whole = TotalState::new(total.subject, total.passes, Shards::whole());
+            let size = if total.subject.has_primes() {
+                ("passes", total.passes.to_string())
+            } else {
+                ("classes", human::grouped(total_steps))
+            };
+            (size, State::Total(whole))
         }
     };
     let mut trial = Counting::start(Ledger::new(whole), None, machine, &run.devices, ui)?;
@@ -46,7 +51,7 @@ pub fn run(run: &LongRun<'_>, ledger: &Ledger) -> Result<Exit> {
     if ui.json {
         hint.into_iter().for_each(|hint| ui.note(hint));
         ui.print(json!({
-            "order": order.n(),
+            "order": order,
             "engine": engine,
             "classes": classes,
             "steps": steps_of_shard.asked,

@@ -7,13 +7,12 @@ use crate::cli::report::{Place, standing};
 use crate::cli::terminal::human;
 use crate::files::Target;
 use crate::machine::host_tag;
-use crate::modular::reconstruct::least_primes;
 use crate::run::disk::{Pool, Store};
 use crate::run::ledger::{Goal, Ledger, TotalLedger};
 use crate::run::results::passes::Pass;
 use crate::run::selected::Shards;
-use crate::run::state::{State, TotalState};
-use crate::sets::Order;
+use crate::run::state::{State, Subject, TotalState};
+use crate::sets::Kind;
 use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -22,7 +21,7 @@ use std::time::Duration;
 const READS_A_SAVE: u32 = 8;
 
 pub struct TotalRequest<'a> {
-    pub order: Order,
+    pub subject: Subject,
     pub passes: Option<u32>,
     pub pool: Option<&'a Path>,
     pub recheck: bool,
@@ -31,7 +30,12 @@ pub struct TotalRequest<'a> {
 impl LongRun<'_> {
     /// Where the state goes. In a pool, further runs on one machine take further `turn`s, from 2.
     pub fn total_path(&self, request: &TotalRequest<'_>, turn: u32) -> PathBuf {
-        let stem = format!("semimagic-order{}-total", request.order);
+        let kind = request.subject.kind();
+        let stem = format!(
+            "semimagic-order{}-{}",
+            request.subject.n(),
+            if kind == Kind::SemiMagic { "total" } else { kind.name() }
+        );
         let shard = self.options.shard_slug();
         let turn = if turn > 1 { format!("-{turn}") } else { String::new() };
         match (&self.options.state, request.pool) {
@@ -43,8 +47,8 @@ impl LongRun<'_> {
 
     pub fn start_total(&self, request: &TotalRequest<'_>) -> Result<Start> {
         let shards = self.options.shard.clone().unwrap_or_else(Shards::whole);
-        let mut own = TotalState::new(request.order, 1, shards.clone());
-        let pooling = request.pool.map(|folder| self.join_pool(folder, request.order)).transpose()?;
+        let mut own = TotalState::new(request.subject, 1, shards.clone());
+        let pooling = request.pool.map(|folder| self.join_pool(folder, request.subject)).transpose()?;
         let (mut saver, saved) = self.open_total(request, &State::Total(own.clone()))?;
         let resumes = saved.is_some();
         if let Some(State::Total(saved)) = saved {
@@ -56,13 +60,13 @@ impl LongRun<'_> {
         let held = pooling.as_ref().map_or_else(|| own.clone(), |pooling| pooling.with_pooled(&own));
         let most_asked = pooling.as_ref().map_or(1, |pooling| pooling.pooled().union.passes);
         let usual_passes =
-            if request.recheck { held.passes_held().max(most_asked) } else { least_primes(request.order) };
+            if request.recheck { held.passes_held().max(most_asked) } else { request.subject.least_passes() };
         let passes = request.passes.unwrap_or(usual_passes);
         ensure!(
             !request.recheck || held.contributions().len() > 0,
-            "there is nothing to recheck: {} holds no steps of order {}; name a state with --state, or a folder with --pool",
+            "there is nothing to recheck: {} holds no steps of this run ({}); name a state with --state, or a folder with --pool",
             request.pool.unwrap_or(saver.path()).display(),
-            request.order
+            request.subject.describe()
         );
         let has_changed = passes > own.passes || !rescued.is_empty();
         own.passes = own.passes.max(passes);
@@ -74,7 +78,7 @@ impl LongRun<'_> {
             Some(_) if shards.is_whole() => Goal::MissingInAPool,
             _ => Goal::Missing,
         };
-        let mut ledger = TotalLedger::new(own, TotalState::new(request.order, passes, shards), goal);
+        let mut ledger = TotalLedger::new(own, TotalState::new(request.subject, passes, shards), goal);
         if let Some(pooling) = &pooling {
             ledger.learn(pooling.pooled().clone());
         }
@@ -105,7 +109,7 @@ impl LongRun<'_> {
         Ok(Start { ledger, saver, pool, is_recheck: request.recheck })
     }
 
-    fn join_pool(&self, folder: &Path, order: Order) -> Result<Pooling> {
+    fn join_pool(&self, folder: &Path, subject: Subject) -> Result<Pooling> {
         let name = folder.display();
         ensure!(folder.is_dir() || !folder.exists(), "cannot use {name} as a pool: it is not a folder");
         if !self.options.dry_run {
@@ -123,12 +127,12 @@ impl LongRun<'_> {
         let between_saves = self.options.checkpoint_every;
         let interval =
             if self.options.shard.is_some() { between_saves } else { between_saves / READS_A_SAVE };
-        Ok(Pooling::new(Pool::new(folder, order), interval.max(Duration::from_millis(1)), self.ui))
+        Ok(Pooling::new(Pool::new(folder, subject), interval.max(Duration::from_millis(1)), self.ui))
     }
 
     /// In a pool, a usual name that is in use or holds something else is passed over.
     fn open_total(&self, request: &TotalRequest<'_>, fresh: &State) -> Result<(Saver, Option<State>)> {
-        let is_long = request.order == Order::SIX || request.pool.is_some();
+        let is_long = request.subject.is_long() || request.pool.is_some();
         let has_choice = request.pool.is_some() && self.options.state.is_none();
         let mut turn = 1;
         loop {

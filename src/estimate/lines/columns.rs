@@ -10,6 +10,8 @@ pub struct ColumnDrawer {
     left: Vec<Vec<usize>>,
     /// By row and sum: the ways to take one number from each row from the second to that one. At most 10⁹.
     ways: Vec<Vec<u32>>,
+    /// Row by row, the square of the last draw that met no dead end.
+    pub cells: Vec<u8>,
 }
 
 impl ColumnDrawer {
@@ -17,7 +19,7 @@ impl ColumnDrawer {
         let magic = magic_constant(order);
         let mut ways = vec![vec![0; magic]; order];
         ways[0][0] = 1;
-        ColumnDrawer { magic, left: vec![Vec::new(); order], ways }
+        ColumnDrawer { magic, left: vec![Vec::new(); order], ways, cells: vec![0; order * order] }
     }
 
     /// The product of the columns' numbers of ways.
@@ -26,7 +28,7 @@ impl ColumnDrawer {
         self.left.clone_from_slice(rows);
         let mut product = 1.0;
         // The last column is what remains.
-        for &top in &rows[0][1..] {
+        for (column, &top) in rows[0].iter().enumerate().skip(1) {
             let sum = self.magic - top;
             self.count_ways(sum);
             let ways = self.ways[rows.len() - 1][sum];
@@ -34,7 +36,11 @@ impl ColumnDrawer {
                 return 0.0;
             }
             product *= f64::from(ways);
-            self.take_column(sum, below(ways.into(), rng) as u32);
+            self.cells[column] = top as u8;
+            self.take_column(column, sum, below(ways.into(), rng) as u32);
+        }
+        for (row, left) in self.left.iter().enumerate() {
+            self.cells[row * rows.len()] = left[0] as u8;
         }
         product
     }
@@ -61,7 +67,7 @@ impl ColumnDrawer {
 
     /// Removes the column that has this rank among those with this sum.
     #[inline(always)]
-    fn take_column(&mut self, mut sum: usize, mut rank: u32) {
+    fn take_column(&mut self, column: usize, mut sum: usize, mut rank: u32) {
         for row in (1..self.left.len()).rev() {
             let is_chosen = |&number: &usize| {
                 let ways = sum.checked_sub(number).map_or(0, |rest| self.ways[row - 1][rest]);
@@ -73,7 +79,9 @@ impl ColumnDrawer {
             };
             let place =
                 self.left[row].iter().position(is_chosen).expect("the rank is below the number of ways");
-            sum -= self.left[row].swap_remove(place);
+            let number = self.left[row].swap_remove(place);
+            self.cells[row * self.left.len() + column] = number as u8;
+            sum -= number;
         }
     }
 }

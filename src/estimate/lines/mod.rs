@@ -1,12 +1,15 @@
 //! An estimate for any order: draw the rows, then the columns, each uniformly among those that are possible.
 //!
 //! Every canonical square is reached by one sequence of draws, with probability 1 over the product of the
-//! numbers of ways. So that product, or 0 at a dead end, has the mean |C|.
+//! numbers of ways. So that product, or 0 at a dead end, has the mean |C|. For magic squares, it is multiplied by
+//! the part of the drawn square's arrangements that are magic.
 
 mod columns;
 mod rows;
 
 use super::{Estimate, Estimator, generator};
+use crate::diagonals::magic_arrangements;
+use crate::sets::factorial;
 use crate::simd::{Simd, dispatch};
 use columns::ColumnDrawer;
 use rand::Rng;
@@ -18,6 +21,7 @@ const COLUMN_DRAWS: u32 = 4;
 
 pub struct Lines {
     order: usize,
+    only_magic: bool,
     simd: Simd,
     rows: RowDrawer,
 }
@@ -48,7 +52,20 @@ fn below(end: u64, rng: &mut impl Rng) -> u64 {
 impl Lines {
     /// For an order from 3 to 10.
     pub fn new(order: usize, simd: Simd) -> Lines {
-        Lines { order, simd, rows: RowDrawer::new(order) }
+        Lines { order, only_magic: false, simd, rows: RowDrawer::new(order) }
+    }
+
+    /// Of the magic squares, for an order from 3 to 7.
+    pub fn of_magic(order: usize, simd: Simd) -> Lines {
+        Lines { only_magic: true, ..Lines::new(order, simd) }
+    }
+
+    /// The part of a square's arrangements that are counted.
+    fn part_counted(&self, cells: &[u8]) -> f64 {
+        if !self.only_magic {
+            return 1.0;
+        }
+        magic_arrangements(self.order, cells) as f64 / factorial(self.order as u32).pow(2) as f64
     }
 
     #[inline(always)]
@@ -58,7 +75,10 @@ impl Lines {
         for _ in 0..ROW_DRAWS {
             let Some(drawn) = self.rows.draw(rng) else { continue };
             for _ in 0..COLUMN_DRAWS {
-                total += drawn.ways * columns.draw(&drawn.rows, rng);
+                let ways = drawn.ways * columns.draw(&drawn.rows, rng);
+                if ways > 0.0 {
+                    total += ways * self.part_counted(&columns.cells);
+                }
             }
         }
         total / f64::from(ROW_DRAWS * COLUMN_DRAWS)
@@ -93,11 +113,12 @@ impl Estimator for Lines {
 mod tests {
     use super::*;
     use crate::published;
-    use crate::sets::Order;
+    use crate::sets::Kind;
     use rayon::prelude::*;
 
-    fn estimate(order: usize, seed: u64, samples: u64) -> Estimate {
-        let (lines, mut moments) = (Lines::new(order, Simd::best()), Moments::default());
+    fn estimate(kind: Kind, n: u32, seed: u64, samples: u64) -> Estimate {
+        let new = if kind == Kind::Magic { Lines::of_magic } else { Lines::new };
+        let (lines, mut moments) = (new(n as usize, Simd::best()), Moments::default());
         (0..samples).for_each(|number| Lines::add(&mut moments, lines.sample(seed, number)));
         lines.result(&moments).unwrap()
     }
@@ -105,29 +126,35 @@ mod tests {
     #[test]
     #[ignore = "slow"]
     fn the_range_holds_the_exact_total_as_often_as_it_claims() {
-        for n in [4, 5] {
-            let exact = published::squares(Order::new(n).unwrap()) as f64;
+        for (kind, n) in
+            [(Kind::SemiMagic, 4), (Kind::SemiMagic, 5), (Kind::Magic, 4), (Kind::Magic, 5), (Kind::Magic, 6)]
+        {
+            let exact = published::count(kind, n).unwrap() as f64;
             let sigmas = |seed| {
-                let Estimate { mean, three_sigma } = estimate(n as usize, seed, 100);
+                let Estimate { mean, three_sigma } = estimate(kind, n, seed, 100);
                 3.0 * (mean - exact) / three_sigma.unwrap()
             };
             let errors: Vec<f64> = (0..600).into_par_iter().map(sigmas).collect();
             let beyond = |most: f64| errors.iter().filter(|error| error.abs() > most).count();
             // A normal distribution expects 190, 27 and 1.6.
             assert!((155..230).contains(&beyond(1.0)) && (13..45).contains(&beyond(2.0)) && beyond(3.0) <= 6);
-            assert!((errors.iter().sum::<f64>() / 600.0).abs() < 0.2, "order {n} is biased");
+            assert!(
+                (errors.iter().sum::<f64>() / 600.0).abs() < 0.2,
+                "{kind} squares of order {n} are biased"
+            );
         }
     }
 
     #[test]
     fn every_order_lands_near_its_published_figure() {
-        for n in [3, 6, 7, 8, 9, 10] {
-            let exact = || published::squares(Order::new(n).unwrap()) as f64;
-            let theirs = published::estimate(n).map_or_else(exact, |estimate| estimate.squares);
-            let Estimate { mean, three_sigma } = estimate(n as usize, 1, 100);
+        let semi_magic = [3, 6, 7, 8, 9, 10].map(|n| (Kind::SemiMagic, n));
+        for (kind, n) in semi_magic.into_iter().chain((4..=7).map(|n| (Kind::Magic, n))) {
+            let exact = || published::count(kind, n).unwrap() as f64;
+            let theirs = published::estimate(kind, n).map_or_else(exact, |estimate| estimate.squares);
+            let Estimate { mean, three_sigma } = estimate(kind, n, 1, 100);
             assert!(
                 (mean - theirs).abs() < three_sigma.unwrap() && three_sigma.unwrap() < 0.2 * mean,
-                "order {n}"
+                "{kind} squares of order {n}"
             );
         }
     }

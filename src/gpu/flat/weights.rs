@@ -4,7 +4,8 @@
 
 use super::{Block, Flat, Slice, Stage};
 use crate::characters::{Orbit, Runs, WeightPlan};
-use crate::modular::{Plan, Prime};
+use crate::modular::Plan;
+use crate::residues::Prime;
 use crate::sets::Order;
 
 /// Where the first values lie. The weights end just before the inputs, so that the input 1 is the weight of the

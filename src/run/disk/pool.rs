@@ -3,8 +3,7 @@
 use super::states_in;
 use crate::run::format::{self, Header, Unusable};
 use crate::run::selected::Shards;
-use crate::run::state::{Id, State, TotalState};
-use crate::sets::Order;
+use crate::run::state::{Id, State, Subject, TotalState};
 use hashbrown::{HashMap, HashSet};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -29,8 +28,8 @@ pub struct Pool {
 }
 
 impl Pool {
-    pub fn new(folder: &Path, order: Order) -> Pool {
-        let pooled = Pooled { union: TotalState::new(order, 1, Shards::whole()), files: HashMap::new() };
+    pub fn new(folder: &Path, subject: Subject) -> Pool {
+        let pooled = Pooled { union: TotalState::new(subject, 1, Shards::whole()), files: HashMap::new() };
         Pool { folder: folder.into(), pooled, stamps: HashMap::new(), noted: HashSet::new() }
     }
 
@@ -63,7 +62,7 @@ impl Pool {
             return Ok(false);
         }
         let Pooled { union, files } = &mut self.pooled;
-        let loaded = format::load_if(path, Header::of_total(union.order));
+        let loaded = format::load_if(path, Header::of_total(union.subject));
         if !matches!(loaded, Err(Unusable::Io(_))) {
             self.stamps.insert(path.into(), stamp);
         }

@@ -1,9 +1,9 @@
 use super::*;
 use crate::run::engines;
 use crate::run::selected::{Selection, Shards};
-use crate::run::state::{Engine, State, TotalState};
+use crate::run::state::{Engine, State, Subject, TotalState};
 use crate::run::workers::Needs;
-use crate::sets::Order;
+use crate::sets::{Kind, Order};
 use crate::simd::Simd;
 use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
 
@@ -27,14 +27,7 @@ enum Fault {
 
 impl Plan for Abacus {
     fn needs(&self, _: usize, _: usize) -> Needs {
-        Needs {
-            workers: 1,
-            most_threads_each: 1,
-            most_bytes: 0,
-            plan_bytes: 0,
-            steps_at_a_time: 1,
-            terms: None,
-        }
+        Needs::one_thread_each(1, 0)
     }
 
     fn worker_bytes(&self, _: usize) -> u64 {
@@ -67,7 +60,8 @@ fn run(fault: fn(u32) -> Fault) -> (Result<()>, u32, u32) {
     let counter = calls.clone();
     let recipe: Recipe =
         Arc::new(move || (Arc::new(Abacus { table: 0.into(), calls: counter.clone(), fault }), Vec::new()));
-    let ledger = Ledger::new(State::Total(TotalState::new(Order::SMALL[2], 4, Shards::whole())));
+    let ledger =
+        Ledger::new(State::Total(TotalState::new(Subject::SemiMagic(Order::SMALL[2]), 4, Shards::whole())));
     let mut driver =
         Driver::start_with(recipe, ledger, Machine { threads: 1, simd: Simd::Scalar }, Vec::new(), false)
             .unwrap();
@@ -117,8 +111,9 @@ fn a_plan_that_is_built_again_has_the_same_hash() {
     let order = Order::SMALL[2];
     let some = |end: u32| Selection::of_ids(order, 0..end);
     let recipes = [
-        engines::for_total(order, Vec::new(), Simd::Scalar),
-        engines::for_total(Order::SMALL[1], Vec::new(), Simd::Scalar),
+        engines::for_total(Subject::SemiMagic(order), Vec::new(), Simd::Scalar),
+        engines::for_total(Subject::Magic(order), Vec::new(), Simd::Scalar),
+        engines::for_total(Subject::new(Kind::Associative, 7).unwrap(), Vec::new(), Simd::Scalar),
         engines::for_count(Engine::Hash, some(100)),
         engines::for_count(Engine::Hash, some(101)),
         engines::for_count(Engine::Fourier, some(100)),
@@ -184,7 +179,8 @@ fn run_with(gadgets: Vec<Gadget>, processor_only_checks: bool) -> WithDevices {
         let plan = Abacus { table: 0.into(), calls: Arc::default(), fault: |_| Fault::None };
         (Arc::new(plan), gadgets.lock().unwrap().drain(..).map(opener).collect())
     });
-    let ledger = Ledger::new(State::Total(TotalState::new(Order::SIX, 1, Shards::whole())));
+    let ledger =
+        Ledger::new(State::Total(TotalState::new(Subject::SemiMagic(Order::SIX), 1, Shards::whole())));
     let machine = Machine { threads: 1, simd: Simd::Scalar };
     let mut driver = Driver::start_with(recipe, ledger, machine, supervised, processor_only_checks).unwrap();
     let outcome = driver.serve(Duration::from_secs(600));

@@ -2,7 +2,7 @@
 
 use crate::gpu::{self, Cancel, Device, Flat, Loaded, Queue, Runner};
 use crate::modular::Plan;
-use crate::run::state::{Numbering, Step};
+use crate::run::state::{Numbering, Subject};
 use crate::run::workers::device::{Opener, Serve};
 use crate::run::workers::{Work, Worker};
 use crate::simd::Simd;
@@ -38,7 +38,7 @@ fn open(
     let runner = Runner::new(&queue, &program, plan, &flat, &loaded)?;
     drop(flat);
     serve(
-        &mut GpuWorker { queue: &queue, runner, numbering: Numbering::of(plan.order()) },
+        &mut GpuWorker { queue: &queue, runner, numbering: Numbering::of(Subject::SemiMagic(plan.order())) },
         program.variant.to_string(),
     )
 }
@@ -53,11 +53,10 @@ impl Worker for GpuWorker<'_> {
     /// No share leaves the device before its tables have been checked again.
     fn compute(&mut self, work: &mut Work) -> Result<()> {
         let start = Instant::now();
-        work.values.clear();
-        for &step in &work.steps {
-            let Step { prime, batch } = self.numbering.step(step);
-            work.values.push(self.runner.share(prime, batch)?.into());
-        }
+        work.fill_with(|step| {
+            let (prime, batch) = self.numbering.prime_and_batch(step);
+            self.runner.share(prime, batch).map(u64::from)
+        })?;
         self.runner.check_tables()?;
         work.seconds = start.elapsed().saturating_sub(self.queue.suspended.take()).as_secs_f64();
         Ok(())

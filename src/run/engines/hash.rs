@@ -55,11 +55,7 @@ struct HashWorker<'a> {
 
 impl Worker for HashWorker<'_> {
     fn compute(&mut self, work: &mut Work) -> Result<()> {
-        work.values.clear();
-        for &step in &work.steps {
-            let class = Classes::of(self.plan.order).set(self.plan.ids[step as usize]);
-            work.values.push(self.counter.count(class)?.try_into()?);
-        }
-        Ok(())
+        let HashPlan { order, ids } = self.plan;
+        work.fill_with(|step| self.counter.count(Classes::of(*order).set(ids[step as usize])))
     }
 }

@@ -1,16 +1,17 @@
 //! Each engine as a plan and its workers.
 
+mod associative;
 mod fourier;
 mod gpu;
 mod hash;
+mod magic;
 mod modular;
 
 use crate::gpu::Device;
 use crate::run::selected::Selection;
-use crate::run::state::Engine;
+use crate::run::state::{Engine, Subject};
 use crate::run::workers::Plan;
 use crate::run::workers::device::Opener;
-use crate::sets::Order;
 use crate::simd::Simd;
 use std::sync::Arc;
 
@@ -24,10 +25,29 @@ pub fn for_count(engine: Engine, selection: Selection) -> Recipe {
     })
 }
 
-pub fn for_total(order: Order, devices: Vec<Device>, simd: Simd) -> Recipe {
-    Arc::new(move || {
-        let plan = Arc::new(crate::modular::Plan::new(order));
-        let openers = gpu::openers(&plan, &devices, simd);
-        (plan, openers)
+/// Only semi-magic squares can use devices.
+pub fn for_total(subject: Subject, devices: Vec<Device>, simd: Simd) -> Recipe {
+    use crate::magic::Plan as Transversals;
+    Arc::new(move || match subject {
+        Subject::SemiMagic(order) => {
+            let plan = Arc::new(crate::modular::Plan::new(order));
+            let openers = gpu::openers(&plan, &devices, simd);
+            (plan, openers)
+        }
+        Subject::Associative(order) => (
+            Arc::new(associative::AssociativePlan { plan: crate::associative::Plan::new(order), simd }),
+            Vec::new(),
+        ),
+        Subject::Magic(order) => (
+            Arc::new(magic::MagicPlan { plan: Transversals::new(order), count: Transversals::magic_squares }),
+            Vec::new(),
+        ),
+        Subject::Panmagic(order) => (
+            Arc::new(magic::MagicPlan {
+                plan: Transversals::new(order),
+                count: Transversals::panmagic_squares,
+            }),
+            Vec::new(),
+        ),
     })
 }

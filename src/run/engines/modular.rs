@@ -1,7 +1,7 @@
 //! The modular engine in a run: a step is a batch of one pass, and comes to the batch's share.
 
 use crate::modular;
-use crate::run::state::{Numbering, Step};
+use crate::run::state::{Numbering, Subject};
 use crate::run::workers::{Needs, Plan, Work, Worker, hash_of};
 use crate::simd::Simd;
 use anyhow::Result;
@@ -34,12 +34,10 @@ impl Plan for modular::Plan {
 
 impl Worker for modular::Worker<'_> {
     fn compute(&mut self, work: &mut Work) -> Result<()> {
-        let numbering = Numbering::of(self.order());
-        work.values.clear();
-        for &step in &work.steps {
-            let Step { prime, batch } = numbering.step(step);
-            work.values.push(self.share(prime, batch).into());
-        }
-        Ok(())
+        let numbering = Numbering::of(Subject::SemiMagic(self.order()));
+        work.fill_with(|step| {
+            let (prime, batch) = numbering.prime_and_batch(step);
+            Ok(self.share(prime, batch).into())
+        })
     }
 }

@@ -1,8 +1,8 @@
 //! The kinds of field that state files are made of. All numbers are little-endian.
 
-use crate::modular::MOST_PRIMES;
 use crate::run::selected::{IndexSet, Shard};
-use crate::run::state::MOST_TEXT_BYTES;
+use crate::run::state::{MOST_TEXT_BYTES, Subject};
+use crate::sets::Kind;
 
 /// Reads fields. Each gives nothing if the bytes run out, or its value cannot be right.
 pub struct Fields<'a>(pub &'a [u8]);
@@ -36,8 +36,14 @@ impl Fields<'_> {
         String::from_utf8(self.0.split_off(..length)?.to_vec()).ok()
     }
 
-    pub fn passes(&mut self) -> Option<u32> {
-        self.u32().filter(|passes| (1..=MOST_PRIMES).contains(passes))
+    /// The order, and then the kind.
+    pub fn subject(&mut self) -> Option<Subject> {
+        let order = self.u32()?;
+        Subject::new(*Kind::ALL.get(self.u32()? as usize)?, order)
+    }
+
+    pub fn passes(&mut self, subject: Subject) -> Option<u32> {
+        self.u32().filter(|passes| (1..=subject.most_passes()).contains(passes))
     }
 
     pub fn seconds(&mut self) -> Option<f64> {

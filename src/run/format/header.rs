@@ -2,8 +2,8 @@
 
 use super::MAGIC;
 use super::fields::Fields;
-use crate::run::state::State;
-use crate::sets::Order;
+use crate::run::state::{State, Subject};
+use crate::sets::{Kind, Order};
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -12,26 +12,37 @@ use std::path::Path;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Header {
     is_total: bool,
+    kind: Kind,
     order: u32,
 }
 
 impl Header {
     pub fn of(state: &State) -> Header {
-        Header { is_total: matches!(state, State::Total(_)), order: state.order().n() }
+        match state {
+            State::Count(_) => Header { is_total: false, kind: Kind::SemiMagic, order: state.order() },
+            State::Total(total) => Header::of_total(total.subject),
+        }
     }
 
-    pub fn of_total(order: Order) -> Header {
-        Header { is_total: true, order: order.n() }
+    pub fn of_total(subject: Subject) -> Header {
+        Header { is_total: true, kind: subject.kind(), order: subject.n() }
     }
 
     /// Nothing unless it begins like a state of a known version.
     pub fn of_file(path: &Path) -> Option<Header> {
-        let mut start = [0; 16];
+        let mut start = [0; 20];
         // Opening a named pipe would block.
         File::open(Some(path).filter(|path| path.is_file())?).ok()?.read_exact(&mut start).ok()?;
         let mut fields = Fields(start.strip_prefix(MAGIC)?);
-        let version = fields.u32().filter(|version| (1..=super::NEWEST).contains(version))?;
-        Some(Header { is_total: version > 1, order: Order::new(fields.u32()?)?.n() })
+        match fields.u32()? {
+            3 => fields.subject().map(Header::of_total),
+            version @ (1 | 2) => Some(Header {
+                is_total: version == 2,
+                kind: Kind::SemiMagic,
+                order: Order::new(fields.u32()?)?.n(),
+            }),
+            _ => None,
+        }
     }
 
     fn command(self) -> &'static str {
@@ -40,6 +51,9 @@ impl Header {
 
     /// In words, if there is one.
     pub fn difference_from(self, wanted: Header) -> Option<String> {
+        if self.kind != wanted.kind {
+            return Some(format!("it counts {} squares, not {} ones", self.kind, wanted.kind));
+        }
         if self.is_total != wanted.is_total {
             return Some(format!("it is a state of `{}`, not of `{}`", self.command(), wanted.command()));
         }

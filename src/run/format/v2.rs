@@ -2,8 +2,8 @@
 
 use super::FileHash;
 use super::fields::Fields;
-use crate::modular::MOST_PRIMES;
-use crate::run::state::{Contribution, Id, Numbering, Share, TotalState, checksum};
+use crate::residues::MOST_PRIMES;
+use crate::run::state::{Contribution, Id, Numbering, Share, Subject, TotalState, checksum};
 use crate::sets::Order;
 use std::sync::Arc;
 
@@ -11,23 +11,23 @@ use std::sync::Arc;
 const MODULAR: u32 = 3;
 
 pub fn read(fields: &mut Fields<'_>, hash: &FileHash) -> Option<TotalState> {
-    let order = Order::new(fields.u32()?)?;
+    let subject = Subject::SemiMagic(Order::new(fields.u32()?)?);
     fields.u32().filter(|&engine| engine == MODULAR)?;
-    let passes = fields.passes()?;
+    let passes = fields.passes(subject)?;
     let shard = fields.shard()?;
     let mut contribution = Contribution::new(None);
     contribution.wall_seconds = fields.seconds()?;
     contribution.seconds = fields.seconds()?;
     let stored_checksum = fields.u64()?;
     let mut found_checksum: u64 = 0;
-    let numbering = Numbering::of(order);
+    let numbering = Numbering::of(subject);
     for step in fields.steps(shard, MOST_PRIMES * numbering.batches)?.iter() {
         let share =
             Some(Share { step, value: fields.u16()?.into() }).filter(|&share| numbering.allows(share))?;
         contribution.add(share);
         found_checksum = found_checksum.wrapping_add(checksum(step as usize, &[share.value.into()]));
     }
-    let mut state = TotalState::new(order, passes, shard.into());
+    let mut state = TotalState::new(subject, passes, shard.into());
     state.add_contribution(Id(*hash.first_chunk()?), Arc::new(contribution));
     (found_checksum == stored_checksum).then_some(state)
 }

@@ -3,18 +3,15 @@
 use super::fields::{Fields, push_small, push_text};
 use crate::run::selected::{Ranges, Shards};
 use crate::run::state::{Contribution, Id, Numbering, Origin, Share, TotalState, Unit};
-use crate::sets::Order;
 use std::sync::Arc;
 
-/// The field for the kind of square.
-const SEMI_MAGIC: u32 = 0;
 /// By the origin field. The first stands for an unknown origin.
 const UNITS: [Option<Unit>; 3] = [None, Some(Unit::Core), Some(Unit::Device)];
 
 pub fn write(state: &TotalState, bytes: &mut Vec<u8>) {
     bytes.extend(3u32.to_le_bytes());
-    bytes.extend(state.order.n().to_le_bytes());
-    bytes.extend(SEMI_MAGIC.to_le_bytes());
+    bytes.extend(state.subject.n().to_le_bytes());
+    bytes.extend((state.subject.kind() as u32).to_le_bytes());
     bytes.extend(state.passes.to_le_bytes());
     bytes.extend(state.shards.total.to_le_bytes());
     bytes.extend((state.shards.indexes.ends().len() as u32).to_le_bytes());
@@ -49,10 +46,9 @@ fn write_contribution(contribution: &Contribution, bytes: &mut Vec<u8>) {
 }
 
 pub fn read(fields: &mut Fields<'_>) -> Option<TotalState> {
-    let order = Order::new(fields.u32()?)?;
-    fields.u32().filter(|&kind| kind == SEMI_MAGIC)?;
-    let mut state = TotalState::new(order, fields.passes()?, read_shards(fields)?);
-    let numbering = Numbering::of(order);
+    let subject = fields.subject()?;
+    let mut state = TotalState::new(subject, fields.passes(subject)?, read_shards(fields)?);
+    let numbering = Numbering::of(subject);
     for _ in 0..fields.u32()? {
         let id = Some(Id(fields.bytes()?)).filter(|&id| state.contribution(id).is_none())?;
         state.add_contribution(id, Arc::new(read_contribution(fields, &numbering)?));

@@ -57,7 +57,7 @@ impl Ledger {
     pub(super) fn recipe(&self, devices: &[Device], simd: Simd) -> Recipe {
         match self {
             Ledger::Count(count) => engines::for_count(count.state.engine, count.state.selection.clone()),
-            Ledger::Total(total) => engines::for_total(total.known.order, devices.to_vec(), simd),
+            Ledger::Total(total) => engines::for_total(total.known.subject, devices.to_vec(), simd),
         }
     }
 

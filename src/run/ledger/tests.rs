@@ -2,7 +2,7 @@ use super::order::scattered;
 use super::*;
 use crate::run::disk::Pooled;
 use crate::run::selected::Shards;
-use crate::run::state::{Id, MachineErred, Share, TotalState, Unit};
+use crate::run::state::{Id, MachineErred, Share, Subject, TotalState, Unit};
 use crate::sets::Order;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -10,7 +10,7 @@ use rand_chacha::ChaCha8Rng;
 const STEPS: u32 = 4 * 146;
 
 fn empty() -> TotalState {
-    TotalState::new(Order::SMALL[2], 4, Shards::whole())
+    TotalState::new(Subject::SemiMagic(Order::SMALL[2]), 4, Shards::whole())
 }
 
 fn origin() -> Origin {

@@ -86,7 +86,7 @@ impl TotalLedger {
     }
 
     fn take_stock(&mut self) {
-        self.known = TotalState::new(self.known.order, self.known.passes, self.known.shards.clone());
+        self.known = TotalState::new(self.known.subject, self.known.passes, self.known.shards.clone());
         self.known.absorb(&self.own);
         self.pooled.iter().for_each(|pooled| _ = self.known.absorb(&pooled.union));
         let asked = (0..self.known.total_steps()).filter(|&step| self.is_asked_for(step)).count() as u32;

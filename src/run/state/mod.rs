@@ -3,17 +3,18 @@
 mod contribution;
 mod count;
 mod engine;
+mod subject;
 mod total;
 mod votes;
 
 pub use contribution::{Contribution, Id, MOST_TEXT_BYTES, Origin, Share, Unit};
 pub use count::CountState;
 pub use engine::Engine;
-pub use total::{Numbering, Step, TotalState};
+pub use subject::{Numbering, Step, Subject};
+pub use total::TotalState;
 pub use votes::{Standing, Votes};
 
 use crate::run::selected::Shards;
-use crate::sets::Order;
 use anyhow::{Result, ensure};
 
 #[derive(Clone)]
@@ -36,10 +37,10 @@ impl Steps {
 }
 
 impl State {
-    pub fn order(&self) -> Order {
+    pub fn order(&self) -> u32 {
         match self {
-            State::Count(count) => count.selection.order,
-            State::Total(total) => total.order,
+            State::Count(count) => count.selection.order.n(),
+            State::Total(total) => total.subject.n(),
         }
     }
 
@@ -62,7 +63,7 @@ impl State {
     pub fn is_same_run(&self, other: &State) -> bool {
         match (self, other) {
             (State::Count(a), State::Count(b)) => a.is_same_count(b) && a.shard == b.shard,
-            (State::Total(a), State::Total(b)) => a.order == b.order,
+            (State::Total(a), State::Total(b)) => a.subject == b.subject,
             _ => false,
         }
     }

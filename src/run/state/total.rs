@@ -1,19 +1,17 @@
 //! The state of `total`: what it was asked for, and its contributions.
 //!
-//! A share is fixed by its order, prime and batch. So any states of one order can be joined, in any order and
+//! A share is fixed by its kind of square, order, prime and batch. So any states of one subject can be joined, in any order and
 //! any number of times.
 
-use super::{Contribution, Id, Origin, Share, Standing, Steps, Votes, describe_run};
-use crate::modular::{self, Prime};
+use super::{Contribution, Id, Origin, Share, Standing, Steps, Subject, Votes, describe_run};
 use crate::run::selected::Shards;
-use crate::sets::Order;
 use anyhow::Result;
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 #[derive(Debug)]
 pub struct TotalState {
-    pub order: Order,
+    pub subject: Subject,
     /// What was asked for. The contributions may hold other steps too.
     pub passes: u32,
     pub shards: Shards,
@@ -27,18 +25,18 @@ impl Clone for TotalState {
     fn clone(&self) -> TotalState {
         TotalState {
             contributions: self.contributions.clone(),
-            ..TotalState::new(self.order, self.passes, self.shards.clone())
+            ..TotalState::new(self.subject, self.passes, self.shards.clone())
         }
     }
 }
 
 impl TotalState {
-    pub fn new(order: Order, passes: u32, shards: Shards) -> TotalState {
-        TotalState { order, passes, shards, contributions: BTreeMap::new(), votes: OnceLock::new() }
+    pub fn new(subject: Subject, passes: u32, shards: Shards) -> TotalState {
+        TotalState { subject, passes, shards, contributions: BTreeMap::new(), votes: OnceLock::new() }
     }
 
     pub fn describe(&self) -> String {
-        describe_run(format!("order {}, the total", self.order), &self.shards, "modular")
+        describe_run(self.subject.describe(), &self.shards, self.subject.engine_name())
     }
 
     /// In the order of their ids.
@@ -65,7 +63,7 @@ impl TotalState {
         self.votes.take();
     }
 
-    /// The union with a state of the same order. Returns whether that added anything.
+    /// The union with a state of the same subject. Returns whether that added anything.
     pub fn absorb(&mut self, other: &TotalState) -> bool {
         let mut has_grown = false;
         for (&id, contribution) in &other.contributions {
@@ -97,7 +95,7 @@ impl TotalState {
 
     /// The steps of all shards, in the passes that were asked for.
     pub fn total_steps(&self) -> u32 {
-        self.passes * modular::batches(self.order)
+        self.passes * self.subject.batches()
     }
 
     /// How each of those stands.
@@ -131,38 +129,13 @@ impl TotalState {
 
     /// Up to the last pass that has a share, or that was asked for.
     pub fn passes_held(&self) -> u32 {
+        let batches = self.subject.batches();
         let last_steps = self.contributions.values().filter_map(|it| Some(it.shares().last()?.step));
-        last_steps.map(|step| step / modular::batches(self.order) + 1).fold(self.passes, u32::max)
+        last_steps.map(|step| step / batches + 1).fold(self.passes, u32::max)
     }
 
     pub fn check_sums(&self) -> Result<()> {
         self.contributions.values().try_for_each(|contribution| contribution.check_sums())
-    }
-}
-
-/// Step i·(batches) + b is batch b of pass i.
-pub struct Numbering {
-    pub primes: Vec<Prime>,
-    pub batches: u32,
-}
-
-pub struct Step {
-    pub prime: Prime,
-    pub batch: u32,
-}
-
-impl Numbering {
-    pub fn of(order: Order) -> Numbering {
-        Numbering { primes: modular::primes(order), batches: modular::batches(order) }
-    }
-
-    pub fn step(&self, step: u32) -> Step {
-        Step { prime: self.primes[(step / self.batches) as usize], batch: step % self.batches }
-    }
-
-    /// Whether there is such a step, and the value is a residue of its prime.
-    pub fn allows(&self, share: Share) -> bool {
-        self.primes.get((share.step / self.batches) as usize).is_some_and(|prime| share.value < prime.get())
     }
 }
 
@@ -171,12 +144,13 @@ mod tests {
     use super::*;
     use crate::run::format::{decode, encode};
     use crate::run::state::{State, Unit};
+    use crate::sets::Order;
     use crate::testing::seeded;
     use proptest::prelude::*;
     use proptest::sample::Index;
 
     fn empty() -> TotalState {
-        TotalState::new(Order::SMALL[1], 4, Shards::whole())
+        TotalState::new(Subject::SemiMagic(Order::SMALL[1]), 4, Shards::whole())
     }
 
     /// Few ids, steps and values, so that copies, repeats and disputes are common.

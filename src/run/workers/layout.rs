@@ -23,6 +23,19 @@ pub struct Needs {
     pub terms: Option<u64>,
 }
 
+impl Needs {
+    pub fn one_thread_each(workers: usize, plan_bytes: u64) -> Needs {
+        Needs {
+            workers,
+            most_threads_each: 1,
+            most_bytes: u64::MAX,
+            plan_bytes,
+            steps_at_a_time: 1,
+            terms: None,
+        }
+    }
+}
+
 /// What it gets.
 #[derive(Clone, Copy)]
 pub struct Layout {

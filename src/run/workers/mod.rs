@@ -71,6 +71,15 @@ pub struct Work {
     pub seconds: f64,
 }
 
+impl Work {
+    /// With a number for each step.
+    pub fn fill_with(&mut self, mut value_of: impl FnMut(u32) -> Result<u64>) -> Result<()> {
+        self.values =
+            self.steps.iter().map(|&step| Ok(value_of(step)?.try_into()?)).collect::<Result<_>>()?;
+        Ok(())
+    }
+}
+
 /// What the driver hears from the workers.
 pub enum Report {
     /// The plan is built, and the workers wait for work. A device that was left out has no entry.

@@ -6,7 +6,8 @@ use crate::gpu::{
     BatchTime, Cancel, Device, Flat, KnownShares, Loaded, Program, Queue, Runner, VARIANTS, Variant,
 };
 use crate::machine::Machine;
-use crate::modular::{self, BATCH_ORBITS, Plan, Prime, Worker};
+use crate::modular::{self, BATCH_ORBITS, Plan, Worker};
+use crate::residues::Prime;
 use crate::sets::Order;
 use crate::system::clock::thread_time;
 use anyhow::{Result, ensure};

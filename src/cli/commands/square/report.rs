@@ -9,6 +9,7 @@ use std::fmt::{self, Display, Write};
 struct Facts {
     magic: bool,
     panmagic: bool,
+    associative: bool,
     canonical: Square,
     normalized: Square,
     complement: Square,
@@ -21,6 +22,7 @@ impl Facts {
         Facts {
             magic: square.is_magic(),
             panmagic: square.is_panmagic(),
+            associative: square.is_associative(),
             canonical: square.canonical(),
             normalized: square.normalized(),
             complement: square.complement_normalized(),
@@ -58,7 +60,7 @@ impl<'a> Report<'a> {
             let problems = serde_json::json!(self.problems);
             write!(
                 out,
-                r#"{{"order":{order},"semi_magic":false,"magic":false,"panmagic":false,"problems":{problems}"#
+                r#"{{"order":{order},"semi_magic":false,"magic":false,"panmagic":false,"associative":false,"problems":{problems}"#
             )?;
             for name in [
                 "canonical",
@@ -73,10 +75,10 @@ impl<'a> Report<'a> {
             }
             return writeln!(out, "}}");
         };
-        let Facts { magic, panmagic, .. } = facts;
+        let Facts { magic, panmagic, associative, .. } = facts;
         write!(
             out,
-            r#"{{"order":{order},"semi_magic":true,"magic":{magic},"panmagic":{panmagic},"problems":[]"#
+            r#"{{"order":{order},"semi_magic":true,"magic":{magic},"panmagic":{panmagic},"associative":{associative},"problems":[]"#
         )?;
         let forms = [
             ("canonical", &facts.canonical),
@@ -111,7 +113,9 @@ impl<'a> Report<'a> {
             Some(Facts { magic: true, .. }) => "semi-magic and magic, not panmagic",
             Some(_) => "semi-magic, not magic",
         };
-        writeln!(out, "{gap}Square {number}, of order {order}: {verdict}")?;
+        let also =
+            if self.facts.as_ref().is_some_and(|facts| facts.associative) { "; associative" } else { "" };
+        writeln!(out, "{gap}Square {number}, of order {order}: {verdict}{also}")?;
         let Some(facts) = &self.facts else {
             let summary = self.square.common_sum().map(|sum| {
                 format!(

@@ -1,11 +1,11 @@
 //! The checks of a state file and of a per-class file.
 
 use super::Recomputer;
-use crate::cli::report::{Place, count_command, standing};
+use crate::cli::report::{Place, count_command, mismatch_of, standing};
 use crate::cli::terminal::human;
 use crate::run::audit::Audit;
 use crate::run::results::counts::Counts;
-use crate::run::results::passes::Pass;
+use crate::run::results::passes::{self, Pass};
 use crate::run::state::{CountState, State, TotalState};
 use crate::simd::Simd;
 use anyhow::{Result, bail};
@@ -75,7 +75,7 @@ pub fn check_state(
             verdict.conclude(&format!("; to mend it, delete it and its .prev, and run {again}"))
         }
         State::Total(total) => {
-            verdict.faults.extend(faults_of_total(total));
+            verdict.faults.extend(faults_of_total(total, recomputer.machine.simd));
             let recheck = Place::file(path).recheck_command(total);
             let agreement = verdict.conclude(&format!("; {recheck} finds and mends wrong shares"))?;
             let has_unconfirmed = total.standings().any(|(_, it)| it.share().is_some() && !it.is_confirmed());
@@ -98,12 +98,19 @@ fn faults_of_count(count: &CountState, simd: Simd) -> Vec<String> {
     }
 }
 
-fn faults_of_total(total: &TotalState) -> Vec<String> {
+fn faults_of_total(total: &TotalState, simd: Simd) -> Vec<String> {
     let mut held = total.clone();
     held.passes = total.passes_held();
     let wrong = (1..).zip(Pass::all(&held)).filter(|(_, pass)| pass.contradicts_published());
     let mut faults: Vec<String> =
         wrong.map(|(number, pass)| format!("pass {number}: {}", standing(&pass))).collect();
+    // Where there are passes and a published count, they have said all that there is to say.
+    if !total.subject.has_primes() || passes::published_count(total.subject).is_none() {
+        match passes::total(&held, simd, || ()) {
+            Ok(found) => faults.extend(found.and_then(|found| mismatch_of(total.subject, found.count))),
+            Err(error) => faults.push(format!("{error:#}")),
+        }
+    }
     let disputed = held.disputed().len() as u64;
     if disputed > 0 {
         faults.push(format!("its contributions differ on {}", human::counted(disputed, "step", "steps")));

@@ -5,6 +5,7 @@ mod files;
 mod recompute;
 mod self_test;
 
+use crate::associative;
 use crate::cli::exit::Exit;
 use crate::cli::options::values;
 use crate::cli::terminal::Ui;
@@ -13,7 +14,6 @@ use crate::run::audit::{Audit, Sample};
 use crate::run::format::read_state;
 use crate::run::results::merge::Inputs;
 use crate::run::results::tables::per_class;
-use crate::sets::Order;
 use anyhow::{Context, Result, ensure};
 use checks::Checks;
 use files::Verdict;
@@ -39,8 +39,8 @@ pub struct Args {
     #[arg(long, value_name = "S", requires = "files", value_parser = values::within(0..=u64::MAX))]
     seed: Option<u64>,
     /// The order that the files must have [default: what they say]
-    #[arg(long, value_name = "N", requires = "files", value_parser = values::order)]
-    order: Option<Order>,
+    #[arg(long, value_name = "N", requires = "files", value_parser = values::within(3..=associative::Order::MOST.into()))]
+    order: Option<u64>,
 }
 
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
@@ -57,15 +57,15 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
 fn check_files(args: &Args, checks: &mut Checks, recomputer: &Recomputer, ui: Ui) -> Result<()> {
     let seed = args.seed.unwrap_or_else(values::random_seed);
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
-    let expect_order = |found: Order| {
-        ensure!(args.order.is_none_or(|order| order == found), "the file is of order {found}");
+    let expect_order = |found: u32| {
+        ensure!(args.order.is_none_or(|order| order == u64::from(found)), "the file is of order {found}");
         Ok(())
     };
     if let Some(path) = &args.per_class {
         let sample = read_sample(path, args.sample.unwrap_or(10) as usize, &mut rng)?;
         let name = path.display().to_string();
         checks.run(&name, || {
-            expect_order(sample.order)?;
+            expect_order(sample.order.n())?;
             let audit = Audit::of_counts(sample.order, Sample(sample.picked), sample.rows);
             Verdict::of(audit, &name, recomputer)?.conclude("")
         })?;

@@ -3,14 +3,14 @@
 use super::{Checks, Recomputer};
 use crate::cli::terminal::human;
 use crate::fourier::{Plan, PlanKind, sums_agree};
-use crate::modular::{self, reconstruct::least_primes};
+use crate::modular;
 use crate::published;
 use crate::run::ledger::Ledger;
 use crate::run::results::counts::Counts;
-use crate::run::results::passes::{self, Pass};
+use crate::run::results::passes::{self, published_count};
 use crate::run::selected::{Selection, Shard, Shards};
-use crate::run::state::{CountState, Engine, State, TotalState};
-use crate::sets::{Classes, Order};
+use crate::run::state::{CountState, Engine, State, Subject, TotalState};
+use crate::sets::{Classes, Kind, Order};
 use crate::simd::Simd;
 use anyhow::{Context, Result, ensure};
 
@@ -27,8 +27,13 @@ pub fn run(checks: &mut Checks, recomputer: &Recomputer) -> Result<()> {
             let name = format!("order {order}, {} engine", engine.name());
             checks.run(&name, || against_published(Selection::all(order), engine, recomputer))?;
         }
-        checks
-            .run(&format!("order {order}, modular engine"), || total_against_published(order, recomputer))?;
+        checks.run(&format!("order {order}, modular engine"), || {
+            total_against_published(Subject::SemiMagic(order), recomputer)
+        })?;
+    }
+    for (kind, n) in [(Kind::Associative, 5), (Kind::Magic, 4), (Kind::Panmagic, 4)] {
+        let subject = Subject::new(kind, n).context("there is no such order")?;
+        checks.run(&subject.describe(), || total_against_published(subject, recomputer))?;
     }
     checks.run("ids of the published classes", || {
         for class in published::classes() {
@@ -47,15 +52,14 @@ pub fn run(checks: &mut Checks, recomputer: &Recomputer) -> Result<()> {
     checks.run("modular batch of order 6", || modular_batch(simd))
 }
 
-fn total_against_published(order: Order, recomputer: &Recomputer) -> Result<String> {
-    let fresh = State::Total(TotalState::new(order, least_primes(order), Shards::whole()));
+fn total_against_published(subject: Subject, recomputer: &Recomputer) -> Result<String> {
+    let fresh = State::Total(TotalState::new(subject, subject.least_passes(), Shards::whole()));
     let State::Total(state) = recomputer.run(Ledger::new(fresh))? else {
         unreachable!("it began as a total")
     };
-    let total = passes::total(order, &Pass::all(&state), recomputer.machine.simd, || ())?
-        .context("there is no count")?;
-    let found = human::compared(total.count, Some(published::total(order)));
-    ensure!(total.count == published::total(order), found);
+    let total = passes::total(&state, recomputer.machine.simd, || ())?.context("there is no count")?;
+    let found = human::compared(total.count, published_count(subject));
+    ensure!(Some(total.count) == published_count(subject), found);
     Ok(found)
 }
 

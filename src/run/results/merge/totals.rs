@@ -1,7 +1,6 @@
 //! The union of states of one total.
 
 use super::{Merged, ShardsLeft};
-use crate::modular::MOST_PRIMES;
 use crate::run::results::passes::Pass;
 use crate::run::selected::{Ranges, Shards};
 use crate::run::state::{State, TotalState};
@@ -16,8 +15,8 @@ pub fn merge<'a>(
     others: impl Iterator<Item = Result<(&'a Path, State)>>,
     passes: Option<u32>,
 ) -> Result<Merged> {
-    let mut union = TotalState::new(first.order, MOST_PRIMES, Shards::whole());
-    let mut fewest = MOST_PRIMES;
+    let mut union = TotalState::new(first.subject, first.subject.most_passes(), Shards::whole());
+    let mut fewest = union.passes;
     let mut sharded = Vec::new();
     for file in std::iter::once(Ok((first_path, State::Total(first)))).chain(others) {
         let (path, State::Total(state)) = file? else { continue };
@@ -28,7 +27,7 @@ pub fn merge<'a>(
         }
     }
     let further = Pass::all(&union).into_iter().skip(fewest as usize).take_while(Pass::is_complete);
-    union.passes = passes.unwrap_or(fewest + further.count() as u32);
+    union.passes = passes.unwrap_or(fewest + further.count() as u32).min(union.passes);
     Ok(Merged { shards: shards_left(&union, &sharded), state: State::Total(union) })
 }
 

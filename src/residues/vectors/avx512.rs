@@ -79,6 +79,16 @@ impl<T: Avx512> Vectors for T {
     }
 
     #[inline(always)]
+    fn add(self, a: __m512i, b: __m512i) -> __m512i {
+        self.token().avx512bw._mm512_add_epi16(a, b)
+    }
+
+    #[inline(always)]
+    fn unsigned_minimum(self, a: __m512i, b: __m512i) -> __m512i {
+        self.token().avx512bw._mm512_min_epu16(a, b)
+    }
+
+    #[inline(always)]
     fn subtract(self, a: __m512i, b: __m512i) -> __m512i {
         self.token().avx512bw._mm512_sub_epi16(a, b)
     }

@@ -38,6 +38,16 @@ impl Vectors for Avx2 {
     }
 
     #[inline(always)]
+    fn add(self, a: __m256i, b: __m256i) -> __m256i {
+        self.token.avx2._mm256_add_epi16(a, b)
+    }
+
+    #[inline(always)]
+    fn unsigned_minimum(self, a: __m256i, b: __m256i) -> __m256i {
+        self.token.avx2._mm256_min_epu16(a, b)
+    }
+
+    #[inline(always)]
     fn subtract(self, a: __m256i, b: __m256i) -> __m256i {
         self.token.avx2._mm256_sub_epi16(a, b)
     }

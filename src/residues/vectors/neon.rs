@@ -1,6 +1,6 @@
 //! NEON, whose `smlal` adds each lane's product to a 32-bit sum of its own.
 //!
-//! Two registers go together as one vector of 16 lanes, so that a tally adds no more products than on AVX2.
+//! Two registers go together as one vector of 16 lanes, so that a sum over lanes adds no more products than on AVX2.
 
 use super::Vectors;
 use pulp::aarch64::Neon;
@@ -29,6 +29,16 @@ impl Vectors for Neon {
     #[inline(always)]
     fn vectorize<R>(self, kernel: impl FnOnce() -> R) -> R {
         Neon::vectorize(self, kernel)
+    }
+
+    #[inline(always)]
+    fn add(self, a: Narrow, b: Narrow) -> Narrow {
+        each_register(a, b, |a, b| self.neon.vaddq_s16(a, b))
+    }
+
+    #[inline(always)]
+    fn unsigned_minimum(self, a: Narrow, b: Narrow) -> Narrow {
+        each_register(a, b, |a, b| cast(self.neon.vminq_u16(cast(a), cast(b))))
     }
 
     #[inline(always)]

@@ -22,6 +22,11 @@ pub trait Vectors: Copy + Send + Sync {
 
     fn vectorize<R>(self, kernel: impl FnOnce() -> R) -> R;
 
+    fn add(self, a: Self::Narrow, b: Self::Narrow) -> Self::Narrow;
+
+    /// Of the lanes as numbers from 0 to 2¹⁶−1.
+    fn unsigned_minimum(self, a: Self::Narrow, b: Self::Narrow) -> Self::Narrow;
+
     fn subtract(self, a: Self::Narrow, b: Self::Narrow) -> Self::Narrow;
 
     /// a·b mod 2¹⁶
@@ -53,7 +58,7 @@ pub trait Vectors: Copy + Send + Sync {
     fn halves(self, sum: Self::Wide) -> (Self::Narrow, Self::Narrow);
 }
 
-/// The vectors that the engine works with.
+/// The vectors that an engine works with.
 #[derive(Clone, Copy, Debug)]
 pub enum Kernel {
     #[cfg(target_arch = "x86_64")]
@@ -96,37 +101,35 @@ impl Kernel {
     }
 }
 
-/// Compiles `body` once for each kernel, with `math` bound to its arithmetic for a prime, and runs one.
-macro_rules! with_arithmetic {
-    ($kernel:expr, $constants:expr, |$math:ident| $body:expr) => {{
-        use $crate::modular::montgomery::Montgomery;
-        use $crate::modular::vectors::{Kernel, Portable};
+/// Compiles `body` once for each kernel, with `vectors` bound to its [`Vectors`], and runs one.
+macro_rules! with_vectors {
+    ($kernel:expr, |$vectors:ident| $body:expr) => {{
+        use $crate::residues::vectors::{Kernel, Portable};
         match $kernel {
             #[cfg(target_arch = "x86_64")]
-            Kernel::Vnni(vectors) => {
-                let $math = Montgomery::<_, 2>::new(vectors, $constants);
-                $body
-            }
+            Kernel::Vnni($vectors) => $body,
             #[cfg(target_arch = "x86_64")]
-            Kernel::Avx512(vectors) => {
-                let $math = Montgomery::<_, 2>::new(vectors, $constants);
-                $body
-            }
+            Kernel::Avx512($vectors) => $body,
             #[cfg(target_arch = "x86_64")]
-            Kernel::Avx2(vectors) => {
-                let $math = Montgomery::<_, 4>::new(vectors, $constants);
-                $body
-            }
+            Kernel::Avx2($vectors) => $body,
             #[cfg(target_arch = "aarch64")]
-            Kernel::Neon(vectors) => {
-                let $math = Montgomery::<_, 4>::new(vectors, $constants);
-                $body
-            }
+            Kernel::Neon($vectors) => $body,
             Kernel::Portable => {
-                let $math = Montgomery::<_, 4>::new(Portable, $constants);
+                let $vectors = Portable;
                 $body
             }
         }
     }};
 }
-pub(super) use with_arithmetic;
+pub(crate) use with_vectors;
+
+/// Compiles `body` for the instruction set of `vectors`. Only what is inlined into it gets the instructions.
+macro_rules! vectorized_with {
+    ($vectors:expr, $body:expr) => {
+        $vectors.vectorize($crate::simd::called_once(
+            #[inline(always)]
+            || $body,
+        ))
+    };
+}
+pub(crate) use vectorized_with;

@@ -27,6 +27,16 @@ impl Vectors for Portable {
     }
 
     #[inline(always)]
+    fn add(self, a: Narrow, b: Narrow) -> Narrow {
+        each_lane(a, b, i32::wrapping_add)
+    }
+
+    #[inline(always)]
+    fn unsigned_minimum(self, a: Narrow, b: Narrow) -> Narrow {
+        each_lane(a, b, |a, b| (a as u16).min(b as u16).into())
+    }
+
+    #[inline(always)]
     fn subtract(self, a: Narrow, b: Narrow) -> Narrow {
         each_lane(a, b, i32::wrapping_sub)
     }

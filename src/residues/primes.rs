@@ -1,8 +1,5 @@
 //! The primes of the passes, and plain arithmetic modulo one.
 
-use super::group;
-use crate::sets::Order;
-
 pub const MOST_PRIMES: u32 = 8;
 /// Below this, two dozen products of residues fit in 32 bits.
 const LIMIT: u32 = 1 << 14;
@@ -11,9 +8,8 @@ const LIMIT: u32 = 1 << 14;
 pub struct Prime(u32);
 
 /// The largest primes below 2¹⁴ that are 1 mod N, falling. State files depend on them.
-pub fn primes(order: Order) -> Vec<Prime> {
-    let modulus = group(order).modulus;
-    let candidates = (2..LIMIT).rev().filter(|number| number % modulus == 1);
+pub fn primes_with_roots_of_order(modulus: u32) -> Vec<Prime> {
+    let candidates = (1..=(LIMIT - 2) / modulus).rev().map(|multiple| multiple * modulus + 1);
     let is_prime = |number: &u32| (2..=number.isqrt()).all(|divisor| !number.is_multiple_of(divisor));
     candidates.filter(is_prime).take(MOST_PRIMES as usize).map(Prime).collect()
 }

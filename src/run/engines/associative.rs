@@ -1,0 +1,43 @@
+//! Associative squares in a run: a step is a batch of one pass, and each thread is a worker of its own.
+
+use crate::associative;
+use crate::machine::cores;
+use crate::residues::vectors::Kernel;
+use crate::run::state::{Numbering, Subject};
+use crate::run::workers::{Needs, Plan, Work, Worker, hash_of};
+use crate::simd::Simd;
+use anyhow::Result;
+
+pub struct AssociativePlan {
+    pub plan: associative::Plan,
+    /// A worker's memory depends on the width of its vectors.
+    pub simd: Simd,
+}
+
+impl Plan for AssociativePlan {
+    fn needs(&self, threads: usize, _: usize) -> Needs {
+        Needs::one_thread_each(threads.min(cores()), self.plan.bytes())
+    }
+
+    fn worker_bytes(&self, _: usize) -> u64 {
+        associative::Worker::bytes(&self.plan, Kernel::best(self.simd)) as u64
+    }
+
+    fn hash_tables(&self) -> u64 {
+        hash_of(&self.plan)
+    }
+
+    fn worker(&self, simd: Simd) -> Result<Box<dyn Worker + '_>> {
+        Ok(Box::new(associative::Worker::new(&self.plan, simd)?))
+    }
+}
+
+impl Worker for associative::Worker<'_> {
+    fn compute(&mut self, work: &mut Work) -> Result<()> {
+        let numbering = Numbering::of(Subject::Associative(self.order()));
+        work.fill_with(|step| {
+            let (prime, batch) = numbering.prime_and_batch(step);
+            Ok(self.share(prime, batch).into())
+        })
+    }
+}
