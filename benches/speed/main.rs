@@ -27,10 +27,11 @@ const JOB: Run = Run { name: "job 7", command: "count --jobs 100 --job 7", batch
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
-    let parts: [(&str, fn()); 7] = [
+    let parts: [(&str, fn()); 8] = [
         ("hash", hash),
         ("batches", batches),
         ("sustained", sustained),
+        ("kinds", kinds),
         ("estimate", estimate),
         ("search", search),
         ("pool", pool::pool),
@@ -167,6 +168,26 @@ fn batches() {
 /// Minutes of each run on all cores, which is what to project from.
 fn sustained() {
     Setup::all().last().into_iter().for_each(|&setup| compare_runs(setup, 6));
+}
+
+/// A shard from all parts of each count, and what it projects for the whole.
+fn kinds() {
+    let counts = [
+        ("associative --order 7 --primes 1", "50/100"),
+        ("magic --order 5", "7/20"),
+        ("panmagic --order 5", "7/20"),
+    ];
+    let setups = Vec::from_iter(Setup::all().into_iter().filter(|setup| setup.threads == 1));
+    for (count, shard) in counts {
+        let projections = means(setups.len(), |which| {
+            let result = run(&format!("total --kind {count} --shard {shard} {}", setups[which].flags()));
+            3600.0 * number(&result, "projected_core_hours")
+        });
+        println!("total --kind {count}");
+        for (setup, seconds) in setups.iter().zip(projections) {
+            println!("  {:12} projected {seconds:7.1} core-seconds", setup.name());
+        }
+    }
 }
 
 /// The program has this one built in, for machines that have a card and no compiler.

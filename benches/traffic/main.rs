@@ -9,7 +9,7 @@ mod characters;
 mod model;
 #[path = "../../src/modular/mod.rs"]
 mod modular;
-#[path = "../../src/published.rs"]
+#[path = "../../src/published/mod.rs"]
 mod published;
 #[path = "../../src/queue.rs"]
 mod queue;

@@ -9,6 +9,7 @@ pub use lines::Lines;
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
 
 /// Of |Q|.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,6 +31,22 @@ pub trait Estimator: Send + Sync + 'static {
 
     /// Nothing without a sample.
     fn result(&self, moments: &Self::Moments) -> Option<Estimate>;
+
+    /// From the first so many samples, of which there is at least one.
+    fn run(&self, seed: u64, samples: u64) -> Estimate {
+        let samples: Vec<Self::Sample> =
+            (0..samples).into_par_iter().map(|number| self.sample(seed, number)).collect();
+        let mut moments = Self::Moments::default();
+        samples.into_iter().for_each(|sample| Self::add(&mut moments, sample));
+        self.result(&moments).expect("there are samples")
+    }
+}
+
+impl Estimate {
+    /// How far above this another value lies, which has its own σ, in σ of their difference.
+    pub fn sigmas_to(self, value: f64, sigma: f64) -> Option<f64> {
+        Some((value - self.mean) / (self.three_sigma? / 3.0).hypot(sigma))
+    }
 }
 
 /// Each sample has its own stream of ChaCha8, which seeds a faster generator.

@@ -1,6 +1,7 @@
 use super::marks::{ALL_MARKS, Marker, Row, Side, clash};
 use super::*;
-use crate::square::tests::{SWAP_FREE, square};
+use crate::published::examples::SWAP_FREE;
+use crate::square::square;
 use crate::testing::seeded;
 use proptest::prelude::*;
 

@@ -1,5 +1,6 @@
 //! What is counted: sets of numbers as masks, series, partitions, classes and their ids.
 
+pub mod census;
 mod classes;
 mod kind;
 mod mask;

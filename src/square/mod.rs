@@ -6,7 +6,7 @@ mod read;
 mod six_cells;
 mod swaps;
 #[cfg(test)]
-pub mod tests;
+mod tests;
 
 pub use read::{Item, Reader};
 pub use swaps::{Swap, SwapKind};
@@ -26,6 +26,11 @@ pub struct Square {
     order: usize,
     /// Row by row.
     cells: Vec<i64>,
+}
+
+/// One of the program's own, written as `8 1 6/3 5 7/4 9 2`.
+pub fn square(text: &str) -> Square {
+    Square::of_cells(text.split([' ', '/']).map(|cell| cell.parse().expect("it is a number")).collect())
 }
 
 impl Square {

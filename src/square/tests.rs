@@ -2,41 +2,17 @@
 
 use super::*;
 use crate::hash::Counter;
+use crate::published::examples::{CANONICAL, NORMALIZED, ORDER_5, SWAP_FREE};
 use crate::sets::{Classes, Order};
 use crate::simd::Simd;
 use crate::testing::{seeded, squares_with_one_in_the_corner};
 use hashbrown::HashSet;
 use proptest::prelude::*;
 
-pub fn square(text: &str) -> Square {
-    let cells: Vec<i64> = text.split([' ', '/']).map(|cell| cell.parse().unwrap()).collect();
-    Square { order: cells.len().isqrt(), cells }
-}
-
-const WORKED: &str =
-    "1 4 16 32 27 31/34 35 7 19 13 3/15 12 20 28 14 22/29 18 24 2 30 8/26 9 23 25 17 11/6 33 21 5 10 36";
-const ORDER_5: [&str; 3] = [
-    "4 12 25 8 16/23 6 19 2 15/11 24 7 20 3/17 5 13 21 9/10 18 1 14 22",
-    "13 11 15 16 10/17 5 19 18 6/14 22 1 8 20/9 24 7 21 4/12 3 23 2 25",
-    "1 15 24 8 17/23 7 16 5 14/20 4 13 22 6/12 21 10 19 3/9 18 2 11 25",
-];
-pub const SWAP_FREE: [&str; 4] = [
-    "1 9 14 20 32 35/10 23 36 7 16 19/15 33 24 5 12 22/26 11 3 34 31 6/29 27 21 28 2 4/30 8 13 17 18 25",
-    "1 4 8 29 33 36/13 25 32 30 5 6/16 21 31 7 19 17/26 24 22 10 11 18/27 35 3 23 9 14/28 2 15 12 34 20",
-    "1 7 16 22 30 35/10 9 34 27 29 2/18 32 4 23 3 31/20 33 21 14 15 8/26 25 17 13 6 24/36 5 19 12 28 11",
-    "1 8 19 22 27 34/14 21 29 18 3 26/16 20 6 5 33 31/23 24 12 36 9 7/25 28 30 13 4 11/32 10 15 17 35 2",
-];
-
 #[test]
 fn the_papers_worked_examples() {
-    let canonical =
-        "31 16 32 4 1 27/8 24 2 18 29 30/3 7 19 35 34 13/36 21 5 33 6 10/11 23 25 9 26 17/22 20 28 12 15 14";
-    assert_eq!(square(WORKED).canonical(), square(canonical));
-    let before =
-        "35 12 18 4 9 33/34 15 29 1 26 6/7 20 24 16 23 21/19 28 2 32 25 5/13 14 30 27 17 10/3 22 8 31 11 36";
-    let after =
-        "1 4 16 27 31 32/6 33 21 10 36 5/15 12 20 14 22 28/26 9 23 17 11 25/29 18 24 30 8 2/34 35 7 13 3 19";
-    assert_eq!(square(before).normalized(), square(after));
+    assert_eq!(square(CANONICAL[0]).canonical(), square(CANONICAL[1]));
+    assert_eq!(square(NORMALIZED[0]).normalized(), square(NORMALIZED[1]));
 }
 
 #[test]
@@ -66,7 +42,7 @@ fn the_papers_swap_free_squares_have_no_swaps() {
         assert!(square.problems().is_empty());
         assert_eq!(square.swaps().iter().filter(|(_, example)| example.is_none()).count(), 10);
     }
-    assert!(square(WORKED).swaps().iter().any(|(_, example)| example.is_some()));
+    assert!(square(CANONICAL[0]).swaps().iter().any(|(_, example)| example.is_some()));
 }
 
 /// Tries all rows i, j, k and columns a, b, c, with the letters where the paper draws them.
@@ -90,7 +66,7 @@ fn has_six_cell_swap(square: &Square, drawing: &str) -> bool {
 #[test]
 fn swaps_match_a_plain_search_and_keep_the_square_semi_magic() {
     let drawings = ["a.bab..cc", "a.cab..bc", "a.cbb..ac", "a.bcb..ac", "a.abb..cc", "a.acb..bc"];
-    let samples = order_4().into_iter().step_by(97).chain(ORDER_5.map(square)).chain([square(WORKED)]);
+    let samples = order_4().into_iter().step_by(97).chain(ORDER_5.map(square)).chain([square(CANONICAL[0])]);
     let mut seen = HashSet::new();
     for square in samples {
         for (kind, example) in square.swaps() {
@@ -133,7 +109,7 @@ fn canonical_forms_of_order_4_give_the_engines_counts() {
 /// A semi-magic square, and the same with its rows and columns permuted.
 fn shuffled() -> impl Strategy<Value = (Square, Square)> {
     let odd = |n: usize| Square::from_fn(n, |(r, c)| (n * ((r + c) % n) + (r + 2 * c) % n + 1) as i64);
-    let known = ORDER_5.into_iter().chain(SWAP_FREE).chain([WORKED]).map(square);
+    let known = ORDER_5.into_iter().chain(SWAP_FREE).chain([CANONICAL[0]]).map(square);
     prop::sample::select(known.chain([3, 7, 31].map(odd)).collect::<Vec<_>>()).prop_flat_map(|square| {
         let lines = || Just(Vec::from_iter(0..square.order)).prop_shuffle();
         (lines(), lines()).prop_map(move |(rows, columns)| {

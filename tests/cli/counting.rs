@@ -100,8 +100,8 @@ fn a_shard_of_job_7_gives_its_batch() {
 #[test]
 fn listings() {
     let folder = Folder::new();
-    assert_eq!(folder.json("series"), json!({"order": 6, "count": "32134"}));
-    assert_eq!(folder.json("classes --order 5"), json!({"order": 5, "count": "7862"}));
+    assert_eq!(folder.json("series"), json!({"order": 6, "count": "32134", "published": "32134"}));
+    assert_eq!(folder.json("classes --order 5"), json!({"order": 5, "count": "7862", "published": null}));
     assert_eq!(folder.run("classes --order 3 --list").out, "0\t1,5,9\n1\t1,6,8\n");
     assert_eq!(
         folder.run("series --order 4 --list --json").lines()[85],

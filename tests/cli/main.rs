@@ -6,10 +6,12 @@ mod harness;
 #[cfg(unix)]
 mod hints;
 mod input;
+mod kinds;
 #[cfg(target_os = "linux")]
 mod limits;
 mod mending;
 mod merging;
+mod paper;
 mod resuming;
 mod sharing;
 mod shell;

@@ -164,41 +164,39 @@ fn start_sampling<E: Estimator>(
 fn range(estimate: Option<Estimate>) -> String {
     estimate.map_or_else(
         || "nothing yet".to_string(),
-        |estimate| scientific(estimate.mean, estimate.three_sigma, 6),
+        |estimate| human::scientific(estimate.mean, estimate.three_sigma, 6),
     )
 }
 
-fn scientific(value: f64, spread: Option<f64>, decimals: usize) -> String {
-    let exponent = value.max(1.0).log10().floor() as i32;
-    let digits = |number: f64| format!("{:.decimals$}", number / 10f64.powi(exponent));
-    match spread {
-        Some(spread) => format!("({} ± {}) × 10^{exponent}", digits(value), digits(spread)),
-        None => format!("{} × 10^{exponent}", digits(value)),
+/// What others have found, each with its label.
+fn published_lines(kind: Kind, order: u32, ours: Option<Estimate>) -> Vec<(&'static str, String)> {
+    let of_estimate = |theirs: published::Estimate, decimals: usize, range: &str| {
+        let text = human::scientific(theirs.squares, Some(theirs.range), decimals);
+        compared(format!("{text}, {range}"), theirs.squares, theirs.sigma(), ours)
+    };
+    let mut lines = Vec::new();
+    if let Some(exact) = published::count(kind, order) {
+        lines.push(("published exact value", compared(human::grouped(exact), exact as f64, 0.0, ours)));
     }
+    if (kind, order) == (Kind::SemiMagic, 6) {
+        lines.push(("the paper's estimate", of_estimate(published::PAPERS_ESTIMATE, 6, "a 3σ range")));
+    }
+    if let Some(theirs) = published::estimate(kind, order) {
+        let decimals = if kind == Kind::Magic { 5 } else { 4 };
+        lines.push(("Walter Trump's estimate", of_estimate(theirs, decimals, "a 99% range by his own page")));
+    }
+    lines
 }
 
-/// The label and the text of what others have found.
-fn published_line(kind: Kind, order: u32, ours: Option<Estimate>) -> (&'static str, String) {
-    let (label, text, value, sigma) = match (published::count(kind, order), published::estimate(kind, order))
-    {
-        (Some(exact), _) => ("published exact value", human::grouped(exact), exact as f64, 0.0),
-        (None, Some(theirs)) => {
-            let text =
-                scientific(theirs.squares, Some(theirs.range), if kind == Kind::Magic { 5 } else { 4 })
-                    + ", a 99% range";
-            ("Walter Trump's estimate", text, theirs.squares, theirs.sigma())
-        }
-        (None, None) => return ("published value", "none".to_string()),
-    };
-    let Some(Estimate { mean, three_sigma: Some(three_sigma) }) = ours else { return (label, text) };
-    if value == mean {
-        return (label, text + "\nequal to the estimate");
+fn compared(text: String, value: f64, sigma: f64, ours: Option<Estimate>) -> String {
+    let Some(sigmas) = ours.and_then(|ours| ours.sigmas_to(value, sigma)) else { return text };
+    if ours.is_some_and(|ours| ours.mean == value) {
+        return text + "\nequal to the estimate";
     }
-    let sigmas = (value - mean) / (three_sigma / 3.0).hypot(sigma);
     let side = if sigmas < 0.0 { "below" } else { "above" };
     let verdict = if sigmas.abs() <= 3.0 { "inside" } else { "outside" };
     let which = if sigma > 0.0 { "the two ranges together" } else { "the range" };
-    (label, format!("{text}\n{:.2}σ {side} the estimate, {verdict} {which}", sigmas.abs()))
+    format!("{text}\n{:.2}σ {side} the estimate, {verdict} {which}", sigmas.abs())
 }
 
 fn print(
@@ -219,13 +217,10 @@ fn print(
         }));
     }
     ui.print(format_args!("Knuth's estimate of the {kind} squares of order {order}"))?;
-    ui.print_fields(&[
-        (
-            if kind == Kind::Magic { "squares, with a 3σ range" } else { "|Q|, with its 3σ range" },
-            range(estimate),
-        ),
-        published_line(kind, order, estimate),
-        ("samples", format!("{} in {}", human::grouped(samples), human::duration(seconds))),
-        ("seed", seed.to_string()),
-    ])
+    let label = if kind == Kind::Magic { "squares, with a 3σ range" } else { "|Q|, with its 3σ range" };
+    let mut fields = vec![(label, range(estimate))];
+    fields.extend(published_lines(kind, order, estimate));
+    fields.push(("samples", format!("{} in {}", human::grouped(samples), human::duration(seconds))));
+    fields.push(("seed", seed.to_string()));
+    ui.print_fields(&fields)
 }

@@ -3,8 +3,9 @@
 use crate::cli::exit::Exit;
 use crate::cli::options::values;
 use crate::cli::terminal::{Ui, human};
+use crate::published;
 use crate::sets::{Classes, Order, Set, push_set};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use serde_json::json;
 use std::io::Write;
 
@@ -23,7 +24,7 @@ pub fn series(args: &Args, ui: Ui) -> Result<Exit> {
     if args.list {
         list(series.into_iter(), ui)
     } else {
-        total(args.order, series.len() as u32, "series", ui)
+        total(args.order, series.len() as u32, published::SERIES, "series", ui)
     }
 }
 
@@ -31,15 +32,26 @@ pub fn classes(args: &Args, ui: Ui) -> Result<Exit> {
     let classes = Classes::of(args.order);
     match args.list {
         true => list((0..classes.count()).map(|id| classes.set(id)), ui),
-        false => total(args.order, classes.generate()?, "classes", ui),
+        false => total(args.order, classes.generate()?, published::CLASS_COUNT, "classes", ui),
     }
 }
 
-fn total(order: Order, count: u32, what: &str, ui: Ui) -> Result<Exit> {
-    match ui.json {
-        true => ui.print(json!({"order": order.n(), "count": count.to_string()}))?,
-        false => ui.print(format_args!("{} {what} of order {order}", human::grouped(count)))?,
+fn total(order: Order, count: u32, published_at_6: u32, what: &str, ui: Ui) -> Result<Exit> {
+    let published = (order == Order::SIX).then_some(published_at_6);
+    let verdict = match published {
+        Some(theirs) if theirs == count => " (matches the published figure)",
+        _ => "",
+    };
+    if ui.json {
+        let published = published.map(|theirs| theirs.to_string());
+        ui.print(json!({"order": order.n(), "count": count.to_string(), "published": published}))?;
+    } else {
+        ui.print(format_args!("{} {what} of order {order}{verdict}", human::grouped(count)))?;
     }
+    ensure!(
+        published.is_none_or(|theirs| theirs == count),
+        "mismatch: the paper has {published_at_6} {what}"
+    );
     Ok(Exit::Done)
 }
 

@@ -9,6 +9,7 @@ mod list;
 mod listing;
 mod man;
 mod merge;
+mod paper;
 mod search;
 mod square;
 mod status;
@@ -35,6 +36,7 @@ pub struct Cli {
 const EXAMPLES: &str = "\
 Examples:
   semimagic class 9478                    one class of order 6, in seconds
+  semimagic paper                         check the paper's figures, in minutes
   semimagic total --order 5               all squares of order 5
   semimagic list --order 4 --kind magic   the 880 magic squares of order 4
   semimagic total --primes 1              test the paper's total of order 6; saves and resumes by itself
@@ -48,6 +50,8 @@ pub enum Command {
     Total(total::Args),
     /// List the graphics cards and other OpenCL devices that `total --gpu` can use, or time them
     Devices(devices::Args),
+    /// Check the paper figure by figure, and report what was reproduced and how
+    Paper(paper::Args),
     /// Count single classes, by id or by set
     Class(class::Args),
     /// Print every square of a kind, at orders 3 to 5
@@ -85,6 +89,7 @@ impl Command {
             Command::Count(args) => count::run(args, machine, ui),
             Command::Total(args) => total::run(args, machine, has_no_threads, ui),
             Command::Devices(args) => devices::run(args, machine, ui),
+            Command::Paper(args) => paper::run(args, machine, ui),
             Command::Class(args) => class::run(args, machine, ui),
             Command::List(args) => list::run(args, machine.simd, ui),
             Command::Series(args) => listing::series(args, ui),

@@ -65,6 +65,16 @@ pub fn compared(count: u128, published: Option<u128>) -> String {
     }
 }
 
+/// Such as `(1.234 ± 0.005) × 10^6`.
+pub fn scientific(value: f64, spread: Option<f64>, decimals: usize) -> String {
+    let exponent = value.max(1.0).log10().floor() as i32;
+    let digits = |number: f64| format!("{:.decimals$}", number / 10f64.powi(exponent));
+    match spread {
+        Some(spread) => format!("({} ± {}) × 10^{exponent}", digits(value), digits(spread)),
+        None => format!("{} × 10^{exponent}", digits(value)),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

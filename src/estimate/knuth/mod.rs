@@ -53,8 +53,16 @@ impl Knuth {
         Knuth { simd, frames: Frames::new(), urns }
     }
 
+    pub fn first_rows(&self) -> usize {
+        self.frames.by_row().count()
+    }
+
+    pub fn frames(&self) -> usize {
+        self.frames.by_row().map(|(_, columns)| columns.len()).sum()
+    }
+
     /// The paper's F: the number of equally likely ways to draw.
-    fn draw_factor(&self) -> u64 {
+    pub fn draw_factor(&self) -> u64 {
         self.urns.0.outcomes() * self.urns.1.outcomes() * self.urns.2.outcomes()
     }
 

@@ -8,7 +8,6 @@ use crate::sets::Order;
 use crate::simd::Simd;
 use crate::{associative, modular, published};
 use anyhow::{Result, anyhow, ensure};
-use rayon::prelude::*;
 
 /// Knuth's estimate is the same in every run: `semimagic estimate --samples 256 --seed 6`.
 pub const ESTIMATE_SAMPLES: u64 = 256;
@@ -98,12 +97,7 @@ fn whole_sum(state: &TotalState) -> Result<Option<Total>> {
 
 /// Of |C| at order 6.
 pub fn knuths_estimate(simd: Simd) -> Estimate {
-    let knuth = Knuth::new(simd);
-    let samples: Vec<u64> =
-        (0..ESTIMATE_SAMPLES).into_par_iter().map(|number| knuth.sample(ESTIMATE_SEED, number)).collect();
-    let mut moments = Default::default();
-    samples.into_iter().for_each(|sample| Knuth::add(&mut moments, sample));
-    let squares = knuth.result(&moments).expect("there are samples");
+    let squares = Knuth::new(simd).run(ESTIMATE_SEED, ESTIMATE_SAMPLES);
     let three_sigma = squares.three_sigma.expect("there are two samples");
     let squares_each = Order::SIX.squares(1) as f64;
     Estimate { mean: squares.mean / squares_each, sigma: three_sigma / 3.0 / squares_each }

@@ -2,10 +2,11 @@
 //!
 //! No rule about the layout is needed to trust one: numbers that are 1 to n², with 2n right sums, are no accident.
 
-use super::numbers::{Presence, are_semi_magic, is_magic_sum, orders_begun};
-use super::rows::{LONGEST_ROW, Row};
+use super::numbers::*;
+use super::rows::{Break, LONGEST_ROW, Row};
 use super::window::Window;
 use crate::square::ORDERS;
+use std::collections::BTreeSet;
 
 /// Squares that stand in the same rows.
 pub struct Blocks {
@@ -19,6 +20,7 @@ pub struct Blocks {
 }
 
 /// A square whose cells follow one another, however the rows are broken.
+#[derive(Default)]
 pub struct Stretch {
     pub cells: Vec<i64>,
     /// The numbers of the first row that come before it.
@@ -28,30 +30,20 @@ pub struct Stretch {
     pub used: usize,
 }
 
-/// The rows of a square are rows of the window, or whole lines where brackets cut those up.
-#[derive(Clone, Copy, PartialEq)]
-enum Strips {
-    Rows,
-    Lines,
-}
-
 impl<S: Iterator<Item = Row>> Window<S> {
     pub fn blocks(&mut self) -> Option<Blocks> {
         let first = &self.rows[0].numbers;
-        let mut orders: Vec<usize> =
-            (0..first.len()).flat_map(|at| orders_begun(first[at..].iter().copied())).collect();
-        orders.sort_unstable_by(|a, b| b.cmp(a));
-        orders.dedup();
-        orders.into_iter().find_map(|order| {
-            [Strips::Rows, Strips::Lines].into_iter().find_map(|strips| {
-                let (strips, rows) = self.strips(order, strips)?;
+        let begun: BTreeSet<usize> = (0..first.len()).flat_map(|at| orders_begun(&first[at..])).collect();
+        begun.into_iter().rev().flat_map(|order| [(order, false), (order, true)]).find_map(
+            |(order, by_lines)| {
+                let (strips, rows) = self.strips(order, by_lines)?;
                 Some(blocks_in(strips, rows)).filter(|blocks| !blocks.squares.is_empty())
-            })
-        })
+            },
+        )
     }
 
-    /// The next `order` strips that are long enough, and how many rows they reach over.
-    fn strips(&mut self, order: usize, kind: Strips) -> Option<(Vec<Vec<i64>>, usize)> {
+    /// The next `order` long rows, or whole lines where brackets cut those up, and how many rows they reach over.
+    fn strips(&mut self, order: usize, by_lines: bool) -> Option<(Vec<Vec<i64>>, usize)> {
         let mut strips = Vec::new();
         let mut starts = Vec::new();
         let mut end = 0;
@@ -60,9 +52,7 @@ impl<S: Iterator<Item = Row>> Window<S> {
             let line = self.rows[start].line;
             let mut strip = self.rows[start].numbers.clone();
             end = start + 1;
-            while kind == Strips::Lines
-                && let Some(row) = self.get(end).filter(|row| row.line == line)
-            {
+            while by_lines && let Some(row) = self.get(end).filter(|row| row.line == line) {
                 strip.extend(&row.numbers);
                 end += 1;
                 if strip.len() > LONGEST_ROW / 8 {
@@ -75,28 +65,45 @@ impl<S: Iterator<Item = Row>> Window<S> {
             strips.push(strip);
             starts.push(start);
         }
-        self.are_evenly_laid(&starts).then_some((strips, end))
+        self.are_related(&starts).then_some((strips, end))
+    }
+
+    /// Whether the block cuts through a wrong square that fills fewer rows.
+    pub fn is_wrapped_list(&mut self, blocks: &Blocks) -> bool {
+        let Stretch { cells, last_row, used, .. } = self.following(0, blocks.order * blocks.order);
+        let fills_fewer_rows = (1..blocks.order - 1).contains(&last_row) && used == self.rows[last_row].len();
+        blocks.squares.len() == 1 && fills_fewer_rows && share(&cells, blocks.order) > 0.85
     }
 
     /// A square that begins at one of these places in the first row.
     pub fn stretch(&mut self, starts: std::ops::Range<usize>) -> Option<Stretch> {
-        starts.into_iter().find_map(|skipped| semi_magic_stretch(|most| self.following(skipped, most)))
+        let stretch = starts
+            .into_iter()
+            .find_map(|skipped| semi_magic_stretch(|most| self.following(skipped, most)))?;
+        self.is_one_list(&stretch).then_some(stretch)
+    }
+
+    /// A list may be wrapped anywhere. But words begin something new, and so does a line with a square of its own.
+    fn is_one_list(&self, stretch: &Stretch) -> bool {
+        let (first, last) = (&self.rows[0], &self.rows[stretch.last_row]);
+        let begins_anew = |at: usize| {
+            let row = &self.rows[at];
+            row.line > self.rows[at - 1].line && (row.follows_word || row.after == Break::Words)
+        };
+        let has_its_own =
+            last.line > first.line && last.numbers.get(..stretch.cells.len()).is_some_and(are_semi_magic);
+        !(1..=stretch.last_row).any(begins_anew) && (first.is_fragment || !has_its_own)
     }
 
     /// Up to `most` numbers, from this place in the first row on.
     pub fn following(&mut self, skipped: usize, most: usize) -> Stretch {
-        let mut stretch = Stretch { cells: Vec::with_capacity(most), skipped, last_row: 0, used: 0 };
-        let mut start = skipped;
-        let mut at = 0;
-        while stretch.cells.len() < most
-            && let Some(row) = self.get(at)
-        {
-            let end = row.len().min(start + most - stretch.cells.len());
-            stretch.cells.extend(&row.numbers[start..end]);
+        let mut stretch = Stretch { skipped, ..Stretch::default() };
+        for at in 0.. {
+            let Some(row) = self.get(at).filter(|_| stretch.cells.len() < most) else { break };
+            let start = if at == 0 { skipped.min(row.len()) } else { 0 };
+            stretch.used = row.len().min(start + most - stretch.cells.len());
+            stretch.cells.extend(&row.numbers[start..stretch.used]);
             stretch.last_row = at;
-            stretch.used = end;
-            start = 0;
-            at += 1;
         }
         stretch
     }
@@ -108,20 +115,15 @@ impl<S: Iterator<Item = Row>> Window<S> {
 
     fn ends_of_lines(&mut self, most: usize) -> Stretch {
         const MOST_ON_A_LINE: usize = 4;
-        let mut stretch = Stretch { cells: Vec::new(), skipped: 0, last_row: 0, used: 0 };
-        let mut on_this_line: Vec<i64> = Vec::new();
-        let mut last_index = Vec::new();
-        let mut at = 0;
-        while stretch.cells.len() < most
-            && let Some(row) = self.get(at)
-        {
-            let line = row.line;
-            let used = row.len();
-            on_this_line.extend(row.numbers.iter().take(MOST_ON_A_LINE + 1));
+        let mut stretch = Stretch::default();
+        let (mut on_this_line, mut last_index) = (Vec::new(), Vec::new());
+        for at in 0.. {
+            let Some(row) = self.get(at).filter(|_| stretch.cells.len() < most) else { break };
+            let (line, used) = (row.line, row.len());
+            on_this_line.extend(row.numbers.iter().copied().take(MOST_ON_A_LINE + 1));
             if on_this_line.len() > MOST_ON_A_LINE {
                 break;
-            }
-            if self.get(at + 1).is_none_or(|next| next.line != line) {
+            } else if self.get(at + 1).is_none_or(|next| next.line != line) {
                 let cell = on_this_line.pop();
                 // Indexes rise. Without that, the last column of a list of squares can be a square by chance.
                 if on_this_line < last_index {
@@ -129,10 +131,8 @@ impl<S: Iterator<Item = Row>> Window<S> {
                 }
                 last_index = std::mem::take(&mut on_this_line);
                 stretch.cells.extend(cell);
-                stretch.last_row = at;
-                stretch.used = used;
+                (stretch.last_row, stretch.used) = (at, used);
             }
-            at += 1;
         }
         stretch
     }
@@ -140,8 +140,8 @@ impl<S: Iterator<Item = Row>> Window<S> {
 
 /// `take` gives up to so many numbers, always from the same start.
 fn semi_magic_stretch(mut take: impl FnMut(usize) -> Stretch) -> Option<Stretch> {
-    let orders = orders_begun(take(*ORDERS.end()).cells.into_iter());
-    orders.into_iter().map(|order| take(order * order)).find(|stretch| are_semi_magic(&stretch.cells))
+    let start = take(*ORDERS.end()).cells;
+    orders_begun(&start).map(|order| take(order * order)).find(|stretch| are_semi_magic(&stretch.cells))
 }
 
 /// The squares of as many rows as there are strips.
@@ -186,20 +186,17 @@ fn block_at(strips: &[&[i64]], offset: usize) -> Option<Vec<usize>> {
         |strip: &[i64]| (offset + strip.len()).checked_sub(strips[0].len()).filter(|&at| fits(strip, at));
     let nearby =
         |strip: &[i64]| (offset.saturating_sub(MOST_EXTRA)..=offset + MOST_EXTRA).find(|&at| fits(strip, at));
-    let aligned = |align: &dyn Fn(&[i64]) -> Option<usize>| {
+    [&from_left as &dyn Fn(&[i64]) -> Option<usize>, &from_right, &nearby].into_iter().find_map(|align| {
         let later = strips[1..].iter().map(|strip| align(strip));
         let offsets: Vec<usize> = std::iter::once(Some(offset)).chain(later).collect::<Option<_>>()?;
-        let cells: Vec<i64> =
-            strips.iter().zip(&offsets).flat_map(|(strip, &at)| &strip[at..at + order]).copied().collect();
-        are_semi_magic(&cells).then_some(offsets)
-    };
-    aligned(&from_left).or_else(|| aligned(&from_right)).or_else(|| aligned(&nearby))
+        let cells = strips.iter().zip(&offsets).flat_map(|(strip, &at)| &strip[at..at + order]);
+        are_semi_magic(&Vec::from_iter(cells.copied())).then_some(offsets)
+    })
 }
 
 impl Blocks {
     /// Whether what stands beside the squares could be another.
     pub fn leave_a_square_out(&self) -> bool {
-        self.others.len() + self.order >= self.order * self.order
-            && Presence::of(&self.others).resembles(self.order)
+        self.others.len() + self.order >= self.order * self.order && resembles(&self.others, self.order)
     }
 }

@@ -3,57 +3,66 @@
 use super::Item;
 use super::ReadSquare;
 use super::certain::{Blocks, Stretch};
-use super::leftovers::{Leftovers, is_margin};
-use super::numbers::{
-    Presence, are_counting, are_each_number_once, are_semi_magic, are_sums, counted_from_one, is_magic_sum,
-    order_of,
-};
+use super::leftovers::{ADVICE, Leftovers, puzzle};
+use super::numbers::*;
 use super::plain::Shape;
 use super::rows::{Break, Row};
 use super::window::Window;
 use crate::square::ORDERS;
-use anyhow::{Result, bail, ensure};
 use std::collections::VecDeque;
 
+#[derive(Default)]
 pub struct Finder<S> {
     pub window: Window<S>,
     pub found: VecDeque<Item>,
     leftovers: Leftovers,
+    has_begun: bool,
 }
 
 enum Reading {
     Shape(Shape),
     Blocks(Blocks),
     Stretch(Stretch),
+    /// So many rows are left, for this reason.
+    Fault(usize, String),
 }
 
 impl<S: Iterator<Item = Row>> Finder<S> {
-    pub fn new(source: S) -> Finder<S> {
-        let window = Window { source, rows: VecDeque::new() };
-        Finder { window, found: VecDeque::new(), leftovers: Leftovers::default() }
+    /// Deals with at least one row. False if there is none.
+    pub fn step(&mut self) -> bool {
+        let Some(front) = self.window.get(0) else {
+            self.judge_leftovers();
+            return false;
+        };
+        if self.leftovers.cause.is_some() && front.after != Break::None
+            || self.leftovers.numbers > 2 * MOST_CELLS
+        {
+            self.judge_leftovers();
+        }
+        if self.front_is_margin() || self.front_is_heading() {
+            self.window.rows.pop_front();
+        } else if let Some(reading) = self.sure_reading().or_else(|| self.other_reading()) {
+            self.accept(reading);
+        } else if let Some(row) = self.window.rows.pop_front()
+            && (row.is_short() || !is_margin(&row.numbers) || self.leftovers.cause.is_some())
+        {
+            self.leftovers.add(row);
+        }
+        self.has_begun = true;
+        true
     }
 
-    /// Deals with at least one row. False if there is none.
-    pub fn step(&mut self) -> Result<bool> {
-        if self.window.get(0).is_none() {
-            self.judge_leftovers()?;
-            return Ok(false);
+    /// `a b c` or `3 x 3`, above whole squares.
+    fn front_is_heading(&mut self) -> bool {
+        let Row { numbers, .. } = &self.window.rows[0];
+        let width = numbers.len();
+        if width < 3 || !numbers.contains(&VARIABLE) {
+            return false;
         }
-        if self.front_is_margin() {
-            self.window.rows.pop_front();
-            return Ok(true);
-        }
-        match self.sure_reading().map_or_else(|| self.other_reading(), |reading| Ok(Some(reading)))? {
-            Some(reading) => self.accept(reading)?,
-            None => {
-                self.window.ensure_front_is_harmless(self.leftovers.last.as_ref())?;
-                let row = self.window.rows.pop_front().expect("it was looked at");
-                if row.is_short() || !is_margin(&row.numbers) {
-                    self.found.extend(self.leftovers.add(row)?.map(Item::Note));
-                }
-            }
-        }
-        Ok(true)
+        let names_cells = width > 8 && numbers.iter().all(is_hole);
+        let height = self.window.table_height(1);
+        let has_letters_below = self.window.get(1).is_some_and(|next| next.numbers.contains(&VARIABLE));
+        !has_letters_below && (names_cells || height > 1 && height % width == 1)
     }
 
     /// Sums of columns, or labels above a square.
@@ -63,19 +72,13 @@ impl<S: Iterator<Item = Row>> Finder<S> {
             return false;
         }
         let width = row.len();
-        let is_whole_square = order_of(width).is_some() && row.numbers[0] == 1;
-        let are_magic_sums = are_sums(&row.numbers)
-            && ORDERS.take(width).any(|order| is_magic_sum(row.numbers[width / 2], order));
+        let is_magic = |order: usize| is_magic_sum(row.numbers[width / 2], order);
+        let are_magic_sums = are_sums(&row.numbers) && ORDERS.take(width).any(is_magic);
         let could_be_labels = are_counting(&row.numbers) && row.numbers[0] <= 1;
         let next_width = self.window.get(1).map_or(0, Row::len);
         if are_magic_sums && next_width != width || next_width == width + 1 {
             return true;
-        }
-        let is_just_a_row = next_width == width && !could_be_labels && !are_magic_sums;
-        if is_just_a_row
-            || next_width == 0
-            || is_whole_square && next_width <= width && !self.window.front_labels_larger_square()
-        {
+        } else if next_width == 0 || next_width == width && !could_be_labels && !are_magic_sums {
             return false;
         }
         let row = self.window.rows.pop_front().expect("it was looked at");
@@ -86,20 +89,16 @@ impl<S: Iterator<Item = Row>> Finder<S> {
 
     /// Where the numbers themselves show the square: they are each of 1 to n² once.
     fn sure_reading(&mut self) -> Option<Reading> {
-        let window = &mut self.window;
-        let front = &window.rows[0];
-        if (front.is_short() || front.is_fragment)
-            && let Some(stretch) = window.stretch(0..1)
-        {
-            return Some(Reading::Stretch(stretch));
-        }
-        let of_rows = if window.rows[0].is_short() { None } else { self.sure_reading_of_long_rows() };
-        of_rows.or_else(|| self.window.line_ends().map(Reading::Stretch))
+        let Row { is_fragment, .. } = self.window.rows[0];
+        let is_short = self.window.rows[0].is_short();
+        let begun = if is_short || is_fragment { self.window.stretch(0..1) } else { None };
+        let reading = begun.map(Reading::Stretch).or_else(|| self.sure_reading_of_long_rows());
+        reading.or_else(|| self.window.line_ends().map(Reading::Stretch))
     }
 
     fn sure_reading_of_long_rows(&mut self) -> Option<Reading> {
         let window = &mut self.window;
-        let width = window.rows[0].len();
+        let width = Some(&window.rows[0]).filter(|row| !row.is_short())?.len();
         if let Some(flat) = window.flat().filter(|flat| are_semi_magic(&flat.cells)) {
             let below = window.column_of_rows(width.isqrt());
             if window.are_whole_squares(&below[1..]) {
@@ -108,94 +107,129 @@ impl<S: Iterator<Item = Row>> Finder<S> {
         }
         let grid = window.grid();
         let is_sure = |grid: &Shape| {
-            grid.lines == width && are_each_number_once(&grid.cells)
+            grid.lines == width && counted_from_one(grid.cells.clone()).0.has_each_number_once()
                 || grid.lines == 1 && are_semi_magic(&grid.cells)
         };
-        if grid.as_ref().is_some_and(is_sure) {
+        let places = window.column_of_rows(width);
+        if grid.as_ref().is_some_and(is_sure) && window.are_related(&places) {
             return grid.map(Reading::Shape);
         }
+        let has_holes = window.rows[0].has_holes();
+        // Within a table that could not be read, a block may straddle two squares.
+        let follows_fault = self.leftovers.cause.is_some();
         let stretch = window.stretch(0..1);
         let is_nearly_a_line = window.flat().is_some_and(|flat| window.is_likely_flat(&flat))
             || grid.as_ref().is_some_and(|grid| grid.lines == 1 && grid.is_nearly_right());
+        let has_square_after_label = window.stretch(1..3).is_some_and(|stretch| stretch.last_row == 0);
         let is_trusted = |blocks: &Blocks| {
             // A large square may have a small one in it.
             let resembles_larger = |grid: &Shape| blocks.order + 2 < width && grid.is_nearly_right();
             // Where the numbers can also be read one after another, the blocks have to explain them all.
-            let is_only_reading = stretch.is_none() && !is_nearly_a_line;
+            let is_only_reading = stretch.is_none() && !is_nearly_a_line && !has_square_after_label;
             let adds_to_stretch = blocks.squares.len() > 1 && !blocks.leave_a_square_out();
-            !grid.as_ref().is_some_and(resembles_larger) && (is_only_reading || adds_to_stretch)
+            // Lines with a puzzle each can have a square down through them.
+            let cuts_puzzles = has_holes && blocks.squares.len() == 1 && width >= blocks.order.pow(2);
+            !cuts_puzzles
+                && !grid.as_ref().is_some_and(resembles_larger)
+                && (is_only_reading || adds_to_stretch)
         };
-        window.blocks().filter(is_trusted).map(Reading::Blocks).or(stretch.map(Reading::Stretch))
+        let blocks = window
+            .blocks()
+            .filter(|blocks| !follows_fault && is_trusted(blocks))
+            .filter(|blocks| !window.is_wrapped_list(blocks));
+        // Whole rows of one width were turned down above.
+        let is_grid = |stretch: &Stretch| {
+            grid.as_ref().is_some_and(|grid| grid.lines == width && grid.cells == stretch.cells)
+        };
+        blocks.map(Reading::Blocks).or(stretch.filter(|stretch| !is_grid(stretch)).map(Reading::Stretch))
     }
 
     /// A plain shape with a few wrong numbers, a square after some other numbers, or a plain shape of any numbers.
-    fn other_reading(&mut self) -> Result<Option<Reading>> {
+    fn other_reading(&mut self) -> Option<Reading> {
         let window = &mut self.window;
-        let Row { line, .. } = window.rows[0];
         let width = window.rows[0].len();
         let flat = window.flat().filter(|flat| window.is_likely_flat(flat));
         let grid = window.grid().filter(|_| flat.is_none());
-        if !flat.iter().chain(&grid).any(Shape::is_nearly_right)
-            && let Some(stretch) = window.stretch(1..width)
-        {
-            return Ok(Some(Reading::Stretch(stretch)));
+        let is_near = |shape: &Shape| shape.is_nearly_right() || shape.cells.contains(&BLANK);
+        let is_near = flat.iter().chain(&grid).any(is_near);
+        if !is_near && let Some(stretch) = window.stretch(1..width) {
+            return Some(Reading::Stretch(stretch));
         }
-        if let Some(doubt) = grid.as_ref().and_then(|grid| window.doubt_about_grid(grid)) {
-            bail!("line {line} is ambiguous: {doubt}");
+        let doubt = grid.as_ref().and_then(|grid| window.doubt_about_grid(grid));
+        // The rest of a table that could not be read is no square either.
+        let is_a_square = doubt.is_none() && (flat.is_some() && is_near || self.leftovers.cause.is_none());
+        if is_a_square && let Some(shape) = flat.or(grid) {
+            return Some(Reading::Shape(shape));
         }
-        Ok(flat.or(grid).map(Reading::Shape))
+        let (rows, cause) = window.fault_at_front().or_else(|| doubt.clone().map(|doubt| (1, doubt)))?;
+        Some(Reading::Fault(rows, doubt.unwrap_or(cause)))
     }
 
-    fn accept(&mut self, reading: Reading) -> Result<()> {
-        let line = self.window.rows[0].line;
-        let before = self.leftovers.last.take();
+    fn accept(&mut self, reading: Reading) {
+        let Row { line, follows_word, .. } = self.window.rows[0];
         match reading {
             Reading::Shape(Shape { cells, rows, .. }) => {
-                self.ensure_in_step(before.as_ref(), rows)?;
-                self.emit(cells, line, before.as_ref())?;
-                self.window.rows.drain(..rows);
+                let is_whole_input = !self.has_begun && !follows_word && self.window.get(rows).is_none();
+                let taken: Vec<Row> = self.window.rows.drain(..rows).collect();
+                if cells.iter().any(is_hole) {
+                    self.judge_leftovers();
+                    self.found.extend(puzzle(&taken));
+                } else if rows > 1 || is_whole_input || !cells.is_sorted_by(|a, b| a < b) {
+                    // A list that only rises is an index, or the values that a cell may take.
+                    self.emit(cells, line);
+                }
+            }
+            // Even the squares that were found may straddle the true ones.
+            Reading::Blocks(blocks) if blocks.leave_a_square_out() && !blocks.others.contains(&BLANK) => {
+                let cause =
+                    format!("beside the squares there, other numbers come close to one more; {ADVICE}");
+                self.accept(Reading::Fault(blocks.rows, cause));
             }
             Reading::Blocks(blocks) => {
-                // Then even the squares that were found may straddle the true ones.
-                ensure!(
-                    !blocks.leave_a_square_out(),
-                    "line {line}: other numbers beside the squares there come close to one more, which is not \
-                     semi-magic or is cut short; to have it checked, give it alone"
-                );
-                for cells in blocks.squares {
-                    self.emit(cells, line, None)?;
+                blocks.squares.into_iter().for_each(|cells| self.emit(cells, line));
+                let taken: Vec<Row> = self.window.rows.drain(..blocks.rows).collect();
+                if blocks.others.contains(&BLANK) && blocks.others.len() >= blocks.order.pow(2) {
+                    self.found.extend(puzzle(&taken));
                 }
-                self.window.rows.drain(..blocks.rows);
             }
-            Reading::Stretch(stretch) => self.accept_stretch(stretch)?,
+            Reading::Stretch(stretch) => self.accept_stretch(stretch),
+            Reading::Fault(rows, cause) => {
+                if self.leftovers.cause.is_none() {
+                    // A row just above that lacks a cell is likely the square's first.
+                    let width = self.window.rows[0].len();
+                    let above =
+                        self.leftovers.rows.pop_if(|row| row.line + 1 == line && row.len() + 1 == width);
+                    self.judge_leftovers();
+                    self.leftovers.rows.extend(above);
+                    self.leftovers.cause = Some(cause);
+                }
+                self.window.rows.drain(..rows).for_each(|row| self.leftovers.add(row));
+            }
         }
-        Ok(())
     }
 
-    fn accept_stretch(&mut self, Stretch { cells, skipped, last_row, used }: Stretch) -> Result<()> {
-        let line = self.window.rows[0].line;
-        let first = &self.window.rows[0];
-        let skipped = &first.numbers[..skipped];
+    fn accept_stretch(&mut self, Stretch { cells, skipped, last_row, used }: Stretch) {
+        let rows = &self.window.rows;
         let order = cells.len().isqrt();
         // Wrapped text ends in its shortest line. Anything else in n rows was meant as the rows.
-        let width = |at: usize| self.window.rows[at].len();
         if last_row + 1 == order
-            && (0..last_row).any(|at| width(at) < used)
-            && let Some(at) = (0..order).find(|&at| width(at) < order)
+            && rows.range(..last_row).any(|row| row.len() < used)
+            && let Some(row) = rows.range(..order).find(|row| row.len() < order)
         {
-            bail!(
-                "line {}: this row has {} numbers, but the square has {order} rows",
-                self.window.rows[at].line,
-                width(at)
-            );
+            let cause =
+                format!("line {} has {} numbers, but the square has {order} rows", row.line, row.len());
+            return self.accept(Reading::Fault(order, cause));
         }
-        let is_amid_numbers = skipped.len() >= order && used + order <= self.window.rows[last_row].len();
-        ensure!(
-            !is_amid_numbers && !Presence::of(skipped).resembles(order),
-            "line {line}: {} numbers there come before a square and make none; is one of them wrong or missing?",
-            skipped.len()
-        );
-        self.emit(cells, line, None)?;
+        if last_row > 0 && rows[0].after == Break::None && self.leftovers.put_out_of_step(order) {
+            return self.leftovers.add(self.window.rows.pop_front().expect("it was looked at"));
+        }
+        let is_amid_numbers = skipped >= order && used + order <= rows[last_row].len();
+        if is_amid_numbers || resembles(&rows[0].numbers[..skipped], order) {
+            let cause =
+                format!("{skipped} numbers come before a square and make none; is one wrong or missing?");
+            return self.accept(Reading::Fault(last_row + 1, cause));
+        }
+        self.emit(cells, rows[0].line);
         self.window.rows.drain(..last_row);
         let last = &mut self.window.rows[0];
         last.numbers.drain(..used);
@@ -203,45 +237,26 @@ impl<S: Iterator<Item = Row>> Finder<S> {
         if last.len() == 0 {
             self.window.rows.pop_front();
         }
-        Ok(())
     }
 
-    /// If a square's first row could not be read, its other rows and the next square's first may still make one.
-    fn ensure_in_step(&self, before: Option<&Row>, rows: usize) -> Result<()> {
-        let first = &self.window.rows[0];
-        let Some(before) = before.filter(|row| row.lacks_a_cell_above(first)) else {
-            return Ok(());
-        };
-        let has_gap = (1..rows).any(|at| self.window.rows[at].after != Break::None);
-        let could_be_missing_row =
-            before.numbers.iter().all(|number| self.window.rows[rows - 1].numbers.contains(number));
-        ensure!(
-            !(has_gap && could_be_missing_row),
-            "line {} is ambiguous: it may be a title, or a row with a bad cell",
-            before.line
-        );
-        Ok(())
-    }
-
-    fn emit(&mut self, cells: Vec<i64>, line: u64, before: Option<&Row>) -> Result<()> {
-        self.judge_leftovers()?;
+    fn emit(&mut self, cells: Vec<i64>, line: u64) {
         let (square, is_shifted) = counted_from_one(cells);
-        if let Some(Row { numbers, in_prose: false, line: above, .. }) = before
-            && let [heading] = numbers[..]
-            && heading != square.order() as i64
-            && *above < line
+        let heading =
+            self.leftovers.rows.last().filter(|row| row.is_plain() && !row.follows_word && row.line < line);
+        if let Some([number]) = heading.map(|row| &row.numbers[..])
+            && *number != square.order() as i64
+            && !is_hole(number)
         {
             let note = format!(
-                "line {line}: the {heading} that stands alone above this square was taken for a heading"
+                "line {line}: the {number} that stands alone above this square was taken for a heading"
             );
             self.found.push_back(Item::Note(note));
         }
+        self.judge_leftovers();
         self.found.push_back(Item::Square(ReadSquare { square, line, is_shifted }));
-        Ok(())
     }
 
-    fn judge_leftovers(&mut self) -> Result<()> {
-        self.found.extend(self.leftovers.judge()?.map(Item::Note));
-        Ok(())
+    fn judge_leftovers(&mut self) {
+        self.found.extend(self.leftovers.judge());
     }
 }

@@ -4,6 +4,21 @@ use crate::square::{ORDERS, Square};
 
 pub const MOST_CELLS: usize = *ORDERS.end() * *ORDERS.end();
 
+/// Larger cells are taken for words, so that sums cannot overflow.
+pub const LARGEST_CELL: f64 = 1e15;
+
+// A hole keeps its place among the numbers as one that no cell can be.
+/// `_`, `?` or `.`
+pub const BLANK: i64 = -(LARGEST_CELL as i64) - 1;
+/// It may be a label instead.
+pub const VARIABLE: i64 = BLANK - 1;
+/// In CSV. It may be lost data.
+pub const EMPTY: i64 = BLANK - 2;
+
+pub fn is_hole(number: &i64) -> bool {
+    *number <= BLANK
+}
+
 /// The order of a square with this many cells.
 pub fn order_of(cells: usize) -> Option<usize> {
     Some(cells.isqrt()).filter(|order| order * order == cells && ORDERS.contains(order))
@@ -16,16 +31,9 @@ pub fn is_magic_sum(sum: i64, order: usize) -> bool {
 }
 
 /// The orders of which a list may begin with a row, largest first.
-pub fn orders_begun(numbers: impl Iterator<Item = i64>) -> Vec<usize> {
-    let mut sum = 0;
-    let mut orders = Vec::new();
-    for (order, number) in (1..=*ORDERS.end()).zip(numbers) {
-        sum += number;
-        if ORDERS.contains(&order) && is_magic_sum(sum, order) {
-            orders.insert(0, order);
-        }
-    }
-    orders
+pub fn orders_begun(numbers: &[i64]) -> impl Iterator<Item = usize> {
+    let most = numbers.len().min(*ORDERS.end());
+    (*ORDERS.start()..=most).rev().filter(|&order| is_magic_sum(numbers[..order].iter().sum(), order))
 }
 
 /// The square of these cells, with 1 added to each if they start from 0, and whether it was.
@@ -40,50 +48,36 @@ pub fn are_semi_magic(cells: &[i64]) -> bool {
     order_of(cells.len()).is_some_and(begins_well) && counted_from_one(cells.to_vec()).0.is_semi_magic()
 }
 
-pub fn are_each_number_once(cells: &[i64]) -> bool {
-    counted_from_one(cells.to_vec()).0.has_each_number_once()
+/// How many of 0 to `last` occur.
+pub fn present(numbers: &[i64], last: usize) -> usize {
+    let mut seen = vec![false; last + 1];
+    let small = numbers.iter().filter(|&&number| (0..=last as i64).contains(&number));
+    small.filter(|&&number| !std::mem::replace(&mut seen[number as usize], true)).count()
 }
 
-/// Which of 0 to 1,024 occur.
-pub struct Presence([bool; MOST_CELLS + 1]);
+/// The share of the numbers of a square of this order that occur.
+pub fn share(numbers: &[i64], order: usize) -> f64 {
+    (present(numbers, order * order) as f64 / (order * order) as f64).min(1.0)
+}
 
-impl Presence {
-    pub fn of(numbers: &[i64]) -> Presence {
-        let mut present = [false; MOST_CELLS + 1];
-        for &number in numbers {
-            if let Some(slot) = usize::try_from(number).ok().and_then(|number| present.get_mut(number)) {
-                *slot = true;
-            }
-        }
-        Presence(present)
-    }
-
-    fn count(&self, first: usize, last: usize) -> usize {
-        self.0[first..=last].iter().filter(|&&present| present).count()
-    }
-
-    /// The share of the numbers of a square of this order that occur.
-    pub fn share(&self, order: usize) -> f64 {
-        self.count(0, order * order).min(order * order) as f64 / (order * order) as f64
-    }
-
-    /// Most numbers of a square of this order occur.
-    pub fn resembles(&self, order: usize) -> bool {
-        self.share(order) >= 0.75
-    }
+pub fn resembles(numbers: &[i64], order: usize) -> bool {
+    4 * numbers.len() >= 3 * order * order && share(numbers, order) >= 0.75
 }
 
 /// An order below this one at which most of the numbers seem to stop.
 pub fn smaller_order(numbers: &[i64], order: usize) -> Option<usize> {
-    let presence = Presence::of(numbers);
     let stops_at = |&smaller: &usize| {
-        let within = numbers.iter().filter(|&&number| number <= (smaller * smaller) as i64).count();
-        let beyond = presence.count(smaller * smaller + 1, order * order);
-        presence.resembles(smaller)
-            && 3 * within > numbers.len()
-            && 2 * beyond < order * order - smaller * smaller
+        let (top, cells) = (smaller * smaller, order * order);
+        let within = numbers.iter().filter(|&&number| number <= top as i64).count();
+        let beyond = present(numbers, cells) - present(numbers, top);
+        resembles(numbers, smaller) && 3 * within > numbers.len() && 2 * beyond < cells - top
     };
     (*ORDERS.start()..order).rev().find(stops_at)
+}
+
+/// Labels above a square, or sums below it.
+pub fn is_margin(numbers: &[i64]) -> bool {
+    !is_hole(&numbers[0]) && (are_counting(numbers) || are_sums(numbers))
 }
 
 /// Like the labels of columns: 0 1 2 3, or 1 2 3 1 2 3.

@@ -3,6 +3,7 @@
 //! A row ends with its line, or earlier at a bracket. Within nested brackets it may go on over several lines,
 //! as NumPy and JSON printers break it.
 
+use super::numbers::*;
 use super::tokens::Token;
 use crate::text::excerpt;
 use std::collections::VecDeque;
@@ -20,8 +21,12 @@ pub struct Row {
     pub word: Option<String>,
     /// It is a part of something else: a longer row, a date, or what a square has left over.
     pub is_fragment: bool,
-    /// Its line has had a word by the time that it ends.
-    pub in_prose: bool,
+    /// Its line had a word before it.
+    pub follows_word: bool,
+    /// For each empty field: how many numbers come before it, and its separator.
+    empty_fields: Vec<(usize, u8)>,
+    /// The numbers and words of the line above.
+    fields_above: usize,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -42,9 +47,29 @@ impl Row {
         self.word.is_none() && !self.is_fragment
     }
 
-    /// On the line above `next`, with one number fewer: perhaps a row of the same square, with a bad cell.
-    pub fn lacks_a_cell_above(&self, next: &Row) -> bool {
-        self.line + 1 == next.line && self.len() + 1 == next.len()
+    pub fn has_holes(&self) -> bool {
+        self.numbers.iter().any(is_hole)
+    }
+
+    /// An empty field is a cell if a row next to this one has as many full ones, or if it stands between numbers.
+    /// Others only pad the line, as repeated tabs do.
+    pub fn settle_holes(&mut self, neighbour_has: impl FnOnce(usize) -> bool) {
+        let (length, fields) = (self.len(), self.len() + self.empty_fields.len());
+        if fields > length && (length < 3 || !is_margin(&self.numbers)) {
+            let are_all_cells = fields >= 3 && (self.fields_above == fields || neighbour_has(fields));
+            for &(at, separator) in self.empty_fields.iter().rev() {
+                if are_all_cells || separator != b'\t' && (1..length).contains(&at) {
+                    self.numbers.insert(at, if b"|&".contains(&separator) { BLANK } else { EMPTY });
+                }
+            }
+        }
+        // Several among the numbers of a whole square are labels or spacers.
+        if self.has_holes() {
+            let numbers = Vec::from_iter(self.numbers.iter().copied().filter(|number| !is_hole(number)));
+            if numbers.len() + 1 < self.len() && are_semi_magic(&numbers) {
+                self.numbers = numbers;
+            }
+        }
     }
 
     /// Too short for a row of a square: a label, a heading, or one cell of a list.
@@ -67,24 +92,28 @@ pub struct RowBuilder {
     since_pause: usize,
     since_last_row: Break,
     line: LineSoFar,
+    fields_above: usize,
 }
 
 #[derive(Default)]
 struct LineSoFar {
     has_word: bool,
     has_row: bool,
+    fields: usize,
 }
 
 impl RowBuilder {
     pub fn take(&mut self, line: u64, token: Token<'_>) {
-        if let Some(index) = self.index.take()
-            && !matches!(token, Token::Number(_))
-        {
-            self.emit(index);
-        }
+        let no_label = self.index.take().filter(|_| !matches!(token, Token::Number(_)));
+        no_label.into_iter().for_each(|index| self.emit(index));
         match token {
             Token::Number(number) => self.push(line, number),
+            Token::EmptyField(separator) if self.depth == 0 && self.open.empty_fields.len() < LONGEST_ROW => {
+                self.open.empty_fields.push((self.open.len(), separator));
+            }
+            Token::EmptyField(_) => {}
             Token::Word(word) => {
+                self.line.fields += 1;
                 self.line.has_word = true;
                 self.open.word.get_or_insert_with(|| excerpt(word));
             }
@@ -94,12 +123,8 @@ impl RowBuilder {
                 self.is_held = self.depth >= 2 || token == Token::RowStart;
             }
             Token::Close => {
-                if self.open.len() == 1
-                    && self.depth == 1
-                    && !self.line.has_row
-                    && self.label.is_none()
-                    && self.open.is_plain()
-                {
+                let begins_line = self.depth == 1 && !self.line.has_row && self.label.is_none();
+                if begins_line && self.open.len() == 1 && self.open.is_plain() {
                     self.index = Some(std::mem::take(&mut self.open));
                 }
                 self.end_row();
@@ -116,9 +141,7 @@ impl RowBuilder {
     }
 
     pub fn end_line(&mut self, is_empty: bool) {
-        if let Some(index) = self.index.take() {
-            self.emit(index);
-        }
+        self.index.take().into_iter().for_each(|index| self.emit(index));
         if !self.is_held || self.open.word.is_some() || self.label.is_some() {
             // A bracket in a title need not be closed.
             if self.open.word.is_some() && self.open.len() == 0 {
@@ -129,7 +152,7 @@ impl RowBuilder {
         if is_empty {
             self.since_last_row = self.since_last_row.max(Break::EmptyLine);
         }
-        self.line = LineSoFar::default();
+        self.fields_above = std::mem::take(&mut self.line).fields;
     }
 
     fn push(&mut self, line: u64, number: i64) {
@@ -142,9 +165,11 @@ impl RowBuilder {
         }
         if self.open.len() == 0 {
             self.open.line = line;
+            self.open.follows_word = self.line.has_word;
             self.open.numbers.reserve(16);
         }
         self.open.numbers.push(number);
+        self.line.fields += 1;
         self.since_pause += 1;
     }
 
@@ -156,17 +181,29 @@ impl RowBuilder {
                 row.is_fragment |= row.len() > 0;
             }
             label.numbers.append(&mut row.numbers);
-            row = Row { numbers: label.numbers, word: label.word.or(row.word), ..row };
+            row.numbers = label.numbers;
+            row.word = label.word.or(row.word);
+            row.empty_fields.clear();
         }
         self.emit(row);
         self.is_held = false;
         self.since_pause = 0;
     }
 
-    fn emit(&mut self, row: Row) {
+    fn emit(&mut self, mut row: Row) {
+        // In a sentence, or nearly alone, a letter at either end is a word.
+        if row.word.is_some() || row.is_short() && row.empty_fields.is_empty() {
+            let is_cell = |number: &i64| *number != VARIABLE;
+            row.numbers.truncate(row.numbers.iter().rposition(is_cell).map_or(0, |last| last + 1));
+            let letters = row.numbers.iter().position(is_cell).unwrap_or(0);
+            row.numbers.drain(..letters);
+            row.empty_fields
+                .iter_mut()
+                .for_each(|(at, _)| *at = at.saturating_sub(letters).min(row.numbers.len()));
+        }
         if row.len() > 0 {
             let after = std::mem::take(&mut self.since_last_row);
-            self.ready.push_back(Row { after, in_prose: self.line.has_word, ..row });
+            self.ready.push_back(Row { after, fields_above: self.fields_above, ..row });
             self.line.has_row = true;
         } else if row.word.is_some() {
             self.since_last_row = Break::Words;

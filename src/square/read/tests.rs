@@ -1,18 +1,29 @@
+use super::comments::MOST_HELD;
 use super::*;
 use crate::square::ORDERS;
 use crate::testing::seeded;
+use anyhow::ensure;
 use proptest::prelude::*;
 
 const LO_SHU: [i64; 9] = [8, 1, 6, 3, 5, 7, 4, 9, 2];
 
-fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<Vec<i64>>> {
+/// The squares, the notes, and what was left unread.
+fn items(bytes: impl AsRef<[u8]>) -> Result<(Rows, Vec<String>, Vec<String>)> {
     let mut reader = Reader::new(bytes.as_ref())?;
-    let mut squares = Vec::new();
+    let (mut squares, mut notes, mut unread) = (Vec::new(), Vec::new(), Vec::new());
     while let Some(item) = reader.next_item()? {
-        if let Item::Square(read) = item {
-            squares.push(read.square.cells);
+        match item {
+            Item::Square(read) => squares.push(read.square.cells),
+            Item::Note(note) => notes.push(note),
+            Item::Unread(why) => unread.push(why),
         }
     }
+    Ok((squares, notes, unread))
+}
+
+fn read(bytes: impl AsRef<[u8]>) -> Result<Vec<Vec<i64>>> {
+    let (squares, _, unread) = items(bytes)?;
+    ensure!(unread.is_empty(), unread.join("\n"));
     Ok(squares)
 }
 
@@ -71,6 +82,16 @@ fn every_way_of_writing_a_square_reads_the_same() {
         "洛書8、1、6\n3、5、7\n4、9、2です",
         "/* 8 1 6\n * 3 5 7\n * 4 9 2 */",
         "% 8 1 6\n% 3 5 7\n% 4 9 2",
+        "a 8 1 6\nb 3 5 7\nc 4 9 2",
+        "r1 8 1 6 r2 3 5 7 r3 4 9 2",
+        "Here is a square 8 1 6 3 5 7 4 9 2 I like.",
+        ",0,1,2\n0,8,1,6\n1,3,5,7\n2,4,9,2",
+        "8,1,6,,3,5,7,,4,9,2",
+        "8\t\t1\t\t6\n3\t\t5\t\t7\n4\t\t9\t\t2",
+        " ___ ___ ___\n| 8 | 1 | 6 |\n|___|___|___|\n| 3 | 5 | 7 |\n|   |   |   |\n| 4 | 9 | 2 |",
+        "| 8 || 1 || 6\n|-\n| 3 || bgcolor=#fc0 style=\"width:30px\" | 5 || {{color|red|7}}\n|-\n| 4 || 9 || 2",
+        "8 [color=red]1[/color] 6\n3 \x1B[31m5\x1B[0m 7\n4 {color:red}9{color} 2",
+        "8 & \\colorbox{red!20}{1} & 6\\\\3&5&7\\\\4&9&2",
     ];
     assert_each_reads_as(forms.map(|form| (form.to_string(), vec![LO_SHU])));
 }
@@ -98,25 +119,24 @@ fn nine_numbers_are_a_square_or_a_row_as_the_rest_shows() {
 #[test]
 fn what_is_unclear_is_refused_with_its_line() {
     let cases = [
-        ("8 1 6\n3 5\n4 9 2", "line 2: this row has 2 numbers"),
-        ("[[8,1,6,3],[5,7],[4,9,2]]", "line 1: this row has 2 numbers"),
-        ("8 1 6\n3 5.5 7\n4 9 2", "line 2: '5.5' is not a whole number"),
-        ("8 l 6\n3 5 7\n4 9 2", "line 1: 'l' is not a whole number"),
-        ("8 1 6\n3 5 7\n4 9 99999999999999999999", "line 3: '9999"),
-        ("n/a 1 6\n3 5 7\n4 9 2", "line 1: 'n/a' is not a whole number"),
-        ("x 1 6\n3 5 7\n4 9 2\n\n8 1 6\n3 5 7\n4 9 2", "line 1 is ambiguous"),
-        ("8,1,6\n3,5,#N/A\n4,9,2", "line 2: '#N/A'"),
-        ("8 1 6\n3 5 7\n", "line 1 has 2 of its 3 rows"),
-        ("8 1 6\n3 5 7\nNext one\n4 9 3", "words stand among the rows"),
-        ("1 2 3\n8 1 6\n3 5 7\n4 9 9", "it may be column labels"),
+        ("8 1 6\n3 5\n4 9 2", "line 2 has 2 numbers"),
+        ("[[8,1,6,3],[5,7],[4,9,2]]", "line 1 has 2 numbers"),
+        ("8 1 6\n3 5.5 7\n4 9 2", "line 2, '5.5' is not a whole number"),
+        ("8 1 6\n3 5 7\n4 9 99999999999999999999", "line 3, '9999"),
+        ("n/a 1 6\n3 5 7\n4 9 2", "line 1, 'n/a' is not a whole number"),
+        ("8,1,6\n3,5,#N/A\n4,9,2", "line 2, '#N/A'"),
+        ("8 1 6\n3 5 7\n", "2 of its 3 rows"),
+        ("8 1 6\n3 5 7\nNext one\n4 9 3", "is a row missing?"),
+        ("8 1 6\n3 5 7\nNext one\n4 9 2", "is a row missing?"),
+        ("1 2 3\n8 1 6\n3 5 7\n4 9 9", "are there labels"),
         ("8 1 6\n3 5 7\n\n8 1 6\n3 5 7\n4 9 2", "is a row missing?"),
-        ("3,,2,16\n10,,11,5\n15,,14,4\n6,,7,9", "4 rows of 3 numbers"),
-        ("16,,2,13\n5,10,11,8\n9,6,7,12\n4,15,14,1", "line 1: this row has 3 numbers"),
+        ("16,,2,13\n5,10,11,8\n9,6,7,12\n4,15,14,1", "line 1 has an empty cell"),
         ("8 1 6 15\n3 5 7 15\n4 9 3 16\n15 15 16 16", "belong to order 3"),
+        ("a 8 1 6\nb 3 5 7\nc 4 9 9", "lines 1 to 3"),
         ("8 1 6  8 1 6\n3 5 7  3 5 7\n4 9 2  4 9 9", "come close to one more"),
-        ("[8 1 6] [8 1 6]\n[3 5 7] [3 5 7]\n[4 9 9] [4 9 9]", "side by side"),
-        ("1,8,1,6,3,5,7,4,9,2\n2,8,1,6,3,5,7,4,9,9", "line 2: its 10 numbers come close"),
-        ("8\n1\n6\n3\n5\n7\n4\n9\n9", "line 1: the 9 numbers from there on"),
+        ("[8 1 6] [8 1 6]\n[3 5 7] [3 5 7]\n[4 9 9] [4 9 9]", "do not stand together"),
+        ("1,8,1,6,3,5,7,4,9,2\n2,8,1,6,3,5,7,4,9,9", "line 2 could not be read: 10 cells"),
+        ("8\n1\n6\n3\n5\n7\n4\n9\n9", "lines 1 to 9"),
         (&"7 9 8 ".repeat(11), "order from 3 to 32"),
     ];
     let outcomes = cases.map(|(text, cause)| (text, cause, read(text).map_err(|error| error.to_string())));
@@ -127,11 +147,51 @@ fn what_is_unclear_is_refused_with_its_line() {
 }
 
 #[test]
+fn other_things_between_squares_get_no_verdict() {
+    // The text, and what is said of it: as a note, and as unread.
+    let cases = [
+        ("2 9 4\n7 _ 3\n6 1 _", "puzzle", ""),
+        ("x 1 6\n3 5 7\n4 9 2", "puzzle", ""),
+        ("a b c\n3 5 7\n4 9 2", "puzzle", ""),
+        ("? ? ?\n. . .\n4 9 2", "puzzle", ""),
+        ("given([_G1,_,B, None,_,_, 4,9,2]).", "puzzle", ""),
+        ("[[x_{1},1,6],[3,5,7],[4,9,2]]", "puzzle", ""),
+        ("| 8 |   | 6 |\n| 3 | 5 | 7 |\n| 4 | 9 | 2 |", "puzzle", ""),
+        ("p([6,1,8,_,_,_,_,_,_]).\np([7,5,3,_,_,_,_,_,_]).\np([2,9,4,_,_,_,_,_,_]).", "puzzle", ""),
+        ("7,_,5,9,6,1,2,8,3,4", "puzzle", ""),
+        ("1,,5,9,6,7,2,8,3,4", "", "empty cell"),
+        ("id,a,b,c,d,e,f,g,h,i\n2,8,1,6,3,5,7,4,9,", "", "empty cell"),
+        (",1,6\n3,5,7\n4,9,2", "", "empty cell"),
+        ("8\t1\t6\n3\t\t7\n4\t9\t2", "", "empty cell"),
+        ("cell 0 may take {1, 2, 3, 4, 5, 6, 7, 8, 9}", "", ""),
+        ("0 1 2 3 4 5 6 7 8", "", ""),
+        ("tried [6,1,8]\nfailed [7,5,3,2,9,4]", "skipped", ""),
+        ("8 1 6\n3 5\n4 9 2", "", "lines "),
+        ("3 8 1\n4 86 880\n5 1394 275305224 1973", "", "has 4 numbers"),
+    ];
+    let mut wrong = String::new();
+    for (text, note, unread) in cases {
+        for square in ["8 1 6\n3 5 7\n4 9 2", "found([8,1,6, 3,5,7, 4,9,2])."] {
+            let text = format!("{square}\n\n{text}\n{square}");
+            let found = items(&text).unwrap();
+            let says = |said: &[String], what: &str| {
+                said.is_empty() == what.is_empty() && said.concat().contains(what)
+            };
+            if found.0 != [LO_SHU; 2] || !says(&found.1, note) || !says(&found.2, unread) {
+                wrong += &format!("{text:?}: {found:?}\n");
+            }
+        }
+    }
+    assert_eq!(wrong, "");
+    assert_eq!(items("4 9 2\n8 1 6 3 5 7 4 9 2").unwrap().0, [LO_SHU]);
+    assert_eq!(read("1 2 3 4 5 6 7 8 9").unwrap().len(), 1);
+}
+
+#[test]
 fn a_plain_shape_is_a_square_whatever_its_numbers() {
     let forms = [
         ("8 1 6\n3 5 7\n4 9 9", [8, 1, 6, 3, 5, 7, 4, 9, 9]),
         ("1 2 3\n4 5 6\n7 8 9", [1, 2, 3, 4, 5, 6, 7, 8, 9]),
-        ("1 2 3 4 5 6 7 8 9", [1, 2, 3, 4, 5, 6, 7, 8, 9]),
         ("1 2 3\n2 3 1\n3 1 2", [1, 2, 3, 2, 3, 1, 3, 1, 2]),
         ("5 5 5\n5 5 5\n5 5 5", [5; 9]),
         ("{\"primes\": [[17, 89, 71], [113, 59, 5], [47, 29, 101]]}", [17, 89, 71, 113, 59, 5, 47, 29, 101]),
@@ -175,8 +235,9 @@ type Rows = Vec<Vec<i64>>;
 fn random_squares() -> impl Strategy<Value = Vec<Rows>> {
     let odd =
         |n: i64| (0..n).map(|r| (0..n).map(|c| n * ((r + c) % n) + (r + 2 * c) % n + 1).collect()).collect();
-    let known = |text| crate::square::tests::square(text).rows().into_iter().map(<[i64]>::to_vec).collect();
-    let even = ["16 3 2 13/5 10 11 8/9 6 7 12/4 15 14 1", crate::square::tests::SWAP_FREE[0]].map(known);
+    let known = |text| crate::square::square(text).rows().into_iter().map(<[i64]>::to_vec).collect();
+    let even =
+        ["16 3 2 13/5 10 11 8/9 6 7 12/4 15 14 1", crate::published::examples::SWAP_FREE[0]].map(known);
     prop::sample::select([3, 5, 7, 9, 11].map(odd).into_iter().chain(even).collect::<Vec<Rows>>())
         .prop_flat_map(|rows| {
             let order = || Just(Vec::from_iter(0..rows.len())).prop_shuffle();
@@ -282,24 +343,16 @@ proptest! {
         let cell = places[2].get_mut(places[1].get_mut::<Vec<i64>>(square));
         *cell = *cell % top + 1;
         let text = dressed(&squares, layout, separator, extras);
-        let mut reader = Reader::new(text.as_bytes()).unwrap();
-        let mut found = 0;
-        let is_whole = loop {
-            match reader.next_item() {
-                Ok(Some(Item::Square(read))) => {
-                    prop_assert!(squares.iter().any(|rows| rows.concat() == read.square.cells), "{}\n\n{}", read.square, text);
-                    found += 1;
-                }
-                Ok(Some(Item::Note(_))) => {}
-                outcome => break outcome.is_ok(),
-            }
-        };
-        prop_assert!(!is_whole || found == squares.len(), "{}", text);
+        let (found, _, unread) = items(&text).unwrap();
+        for cells in &found {
+            prop_assert!(squares.iter().any(|rows| rows.concat() == *cells), "{:?}\n\n{}", cells, text);
+        }
+        prop_assert!(!unread.is_empty() || found.len() == squares.len(), "{}", text);
     }
 }
 
 fn near_squares() -> impl Strategy<Value = Vec<u8>> {
-    let pieces = "1|23|0|-4|,0| |,|;|\n|\n\n|[|]|{|}|(|)|\\\\|\\begin{array}|\\|&|=|:|<-|é|\u{FF11}|x|#|\"|8 1 6\n|1e99|dtype|<tr>|<|>|</tr>|&#|\\u|/|洛|3 5 7 4 9 2|15 15 15\n";
+    let pieces = "1|23|0|-4|,0| |,|;|\n|\n\n|[|]|{|}|(|)|\\\\|\\begin{array}|\\|&|=|:|<-|é|\u{FF11}|x|_|,|\t|#|\"|8 1 6\n|1e99|dtype|<tr>|<|>|</tr>|&#|\\u|/|洛|3 5 7 4 9 2|15 15 15\n";
     prop::collection::vec(prop::sample::select(pieces.split('|').collect::<Vec<_>>()), 0..40)
         .prop_map(|p| p.concat().into())
 }
@@ -308,7 +361,7 @@ proptest! {
     #![proptest_config(seeded(20_000))]
     #[test]
     fn no_bytes_make_the_reader_panic(bytes in prop_oneof![any::<Vec<u8>>(), near_squares()]) {
-        for cells in read(bytes).unwrap_or_default() {
+        for cells in items(bytes).unwrap_or_default().0 {
             prop_assert!(ORDERS.map(|order| order * order).any(|size| size == cells.len()));
         }
     }

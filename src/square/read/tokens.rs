@@ -1,33 +1,20 @@
 //! Cuts text into numbers, words, and the marks that end a row. All other markup only separates.
 
-/// Larger cells are taken for words, so that sums cannot overflow.
-pub const LARGEST_CELL: f64 = 1e15;
+use super::numbers::{BLANK, LARGEST_CELL, VARIABLE};
+use super::styling::without_styling;
 
-/// LaTeX commands whose first argument is no cell.
-const WITH_SETTING: [&str; 15] = [
-    "begin",
-    "end",
-    "cline",
-    "hspace",
-    "vspace",
-    "label",
-    "caption",
-    "color",
-    "cellcolor",
-    "rowcolor",
-    "textcolor",
-    "phantom",
-    "hphantom",
-    "multicolumn",
-    "multirow",
-];
+/// What programs print for a missing value.
+const NO_VALUE: [&str; 6] = ["None", "null", "nil", "nan", "NaN", "NA"];
 
 /// Bad cells, although they start like comments.
 const SPREADSHEET_ERRORS: [&str; 6] = ["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Token<'a> {
+    /// Or a hole.
     Number(i64),
+    /// A field with nothing in it, and the separator that ends it.
+    EmptyField(u8),
     Word(&'a str),
     /// A bracket of any kind.
     Open,
@@ -59,11 +46,13 @@ pub struct Scanner {
     in_tag: bool,
     /// The line has had a number or a word.
     has_cell: bool,
+    /// The last separator, if nothing has come since.
+    separator: Option<u8>,
 }
 
 impl Scanner {
-    pub fn end_line(&mut self) {
-        *self = Scanner::default();
+    pub fn end_line(&mut self) -> Option<Token<'static>> {
+        std::mem::take(self).separator.filter(|separator| b",;\t".contains(separator)).map(Token::EmptyField)
     }
 
     pub fn scan(&mut self, piece: &str, mut take: impl FnMut(Place, Token<'_>)) {
@@ -75,17 +64,29 @@ impl Scanner {
         }
         // In LaTeX, brackets only group.
         let is_latex = text.contains(['&', '\\']) && !text.contains(['"', '<']);
+        let text = &*without_styling(text);
         let mut rest = text;
         while !rest.is_empty() {
             let previous = text[..text.len() - rest.len()].bytes().next_back().unwrap_or(b' ');
             let (length, token) = self.next(rest, previous);
+            let place = if self.in_comment || self.in_tag { Place::Comment } else { Place::Text };
+            match rest.as_bytes()[0] {
+                // Wikis double their bars.
+                b'|' if previous == b'|' => {}
+                separator @ (b',' | b';' | b'\t' | b'|' | b'&') => {
+                    let begins_line = !self.has_cell && separator != b'|';
+                    if self.separator.replace(separator) == Some(separator) || begins_line {
+                        take(place, Token::EmptyField(separator));
+                    }
+                }
+                _ if token.is_some() => self.separator = None,
+                _ => {}
+            }
             rest = &rest[length..];
             match token {
                 None => {}
                 Some(Token::Open | Token::Close) if is_latex => {}
-                Some(token) => {
-                    take(if self.in_comment || self.in_tag { Place::Comment } else { Place::Text }, token)
-                }
+                Some(token) => take(place, token),
             }
         }
     }
@@ -96,12 +97,18 @@ impl Scanner {
         let after_cell = previous.is_ascii_alphanumeric();
         let token = match *text.as_bytes() {
             [b' ' | b',' | b'\t', ..] => None,
+            [b'\n', ..] => Some(Token::RowEnd),
+            [b'_' | b'?' | b'.', ..] if is_blank(text, previous) => {
+                self.has_cell = true;
+                return (text.len() - text.trim_start_matches(&text[..1]).len(), Some(Token::Number(BLANK)));
+            }
             [b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b'_' | 0x80.., ..] => return self.cell(text),
             [b'-' | b'+', b'0'..=b'9', ..] if after_cell => Some(Token::Dash),
             [b'-' | b'.', b'0'..=b'9', ..] if !matches!(previous, b'-' | b'.') => return self.cell(text),
-            [b'#', ..] if spreadsheet_error(text).is_some() => {
-                return spreadsheet_error(text)
-                    .map_or((1, None), |error| (error.len(), Some(Token::Word(error))));
+            [b'#', ..] if SPREADSHEET_ERRORS.iter().any(|error| text.starts_with(error)) => {
+                let length = text.find(|c: char| !c.is_ascii_alphanumeric() && !"#/!?".contains(c));
+                let error = &text[..length.unwrap_or(text.len())];
+                return (error.len(), Some(Token::Word(error)));
             }
             [b'/', b'/', ..] if previous == b':' => return (2, None),
             [b'#' | b'%', ..] | [b'/', b'/', ..] | [b'(', b'*', b' ', ..] => {
@@ -112,8 +119,6 @@ impl Scanner {
                 self.in_string = !self.in_string;
                 None
             }
-            [b'\\', ..] => return after_backslash(text),
-            [b'&', b'#' | b'a'..=b'z', ..] => return (entity_length(text), None),
             [b'<', b'-', ..] => return (2, Some(Token::Naming)),
             [b'<', b'/' | b'a'..=b'z' | b'A'..=b'Z', ..] => return self.tag(text),
             [b'>', ..] => {
@@ -155,7 +160,13 @@ impl Scanner {
         let end = later
             .find(|&(at, c)| !continues_cell(c) && !is_exponent_sign(at) && !is_slash_in_word(at))
             .map_or(text.len(), |(at, _)| at);
-        let cell = text[..end].trim_matches('_').trim_end_matches('.');
+        let (word, rest) = text.split_at(end);
+        // LaTeX's x_{12}.
+        let subscript = rest.bytes().take(8).position(|byte| byte == b'}').filter(|_| word.ends_with('_'));
+        if is_variable(word) && !rest.trim_start_matches('"').starts_with(['=', ':', '[', '(']) {
+            return (end + subscript.map_or(0, |at| at + 1), Some(Token::Number(VARIABLE)));
+        }
+        let cell = word.trim_matches('_').trim_end_matches('.');
         (end, (!cell.is_empty()).then(|| number(cell).map_or(Token::Word(cell), Token::Number)))
     }
 
@@ -173,8 +184,20 @@ impl Scanner {
     }
 }
 
-fn spreadsheet_error(text: &str) -> Option<&'static str> {
-    SPREADSHEET_ERRORS.into_iter().find(|error| text.starts_with(error))
+/// `_`, `?` or `.` on its own, or two of one. More are a rule or an ellipsis.
+fn is_blank(text: &str, previous: u8) -> bool {
+    let length = text.bytes().take(3).take_while(|&byte| byte == text.as_bytes()[0]).count();
+    let next = text.as_bytes().get(length).copied().unwrap_or(b' ');
+    let stands_alone = b" \t\n,;&|[({\"'>\\".contains(&previous) && b" \t\n,;&|])}\"'<".contains(&next);
+    stands_alone && (length == 1 || length == 2 && previous != b'|')
+}
+
+/// `x`, `A1`, `x_12`, or Prolog's `_G12`.
+fn is_variable(word: &str) -> bool {
+    let index = word.strip_prefix(char::is_alphabetic);
+    index.is_some_and(|index| index.bytes().all(|byte| byte.is_ascii_digit() || byte == b'_'))
+        || word.starts_with('_') && !word.ends_with('_')
+        || NO_VALUE.contains(&word)
 }
 
 /// Chinese and Japanese put no space between a word and a number.
@@ -209,43 +232,4 @@ fn with_decimal_points(line: String) -> String {
     let has_decimal_commas =
         cells().count() >= 3 && cells().filter(|cell| cell.contains(',')).all(is_decimal);
     if has_decimal_commas { line.replace(",0", ".0") } else { line }
-}
-
-/// Of `&nbsp;` or `&#160;`, or 1 for a plain `&`.
-fn entity_length(text: &str) -> usize {
-    let name = text.bytes().skip(2).take_while(u8::is_ascii_alphanumeric).count();
-    if text[2 + name..].starts_with(';') { name + 3 } else { 1 }
-}
-
-/// A LaTeX command with its settings, or an escape in a string.
-fn after_backslash(text: &str) -> (usize, Option<Token<'static>>) {
-    let command = &text[1..];
-    if command.starts_with('u') && command.bytes().skip(1).take(4).filter(u8::is_ascii_hexdigit).count() == 4
-    {
-        return (6, None);
-    }
-    let letters = command.bytes().take_while(u8::is_ascii_alphabetic).count();
-    let (name, mut rest) = command.split_at(letters.max(command.chars().next().map_or(0, char::len_utf8)));
-    if name == "\\" || WITH_SETTING.contains(&name) {
-        rest = after_group(rest, b'[', b']');
-    }
-    if WITH_SETTING.contains(&name) {
-        let has_columns = name == "multicolumn"
-            || name == "begin" && (rest.starts_with("{array") || rest.starts_with("{tabular"));
-        rest = after_group(after_group(rest, b'{', b'}'), b'[', b']');
-        if has_columns {
-            rest = after_group(rest.trim_start_matches(' '), b'{', b'}');
-        }
-    }
-    (text.len() - rest.len(), matches!(name, "\\" | "cr" | "end" | "n").then_some(Token::RowEnd))
-}
-
-/// What follows the short, balanced group that a text starts with, if it does.
-fn after_group(text: &str, open: u8, close: u8) -> &str {
-    let mut depth = 0;
-    let end = text.bytes().take(300).position(|byte| {
-        depth += i32::from(byte == open) - i32::from(byte == close);
-        depth <= 0
-    });
-    end.filter(|&end| end > 0).map_or(text, |end| &text[end + 1..])
 }

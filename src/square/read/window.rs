@@ -1,13 +1,17 @@
 //! The rows that have been read and not yet dealt with. More are read only when they are looked at.
 
+use super::numbers::is_margin;
 use super::rows::{Break, Row};
 use std::collections::VecDeque;
 
 /// How far ahead anything may look. A square of order 32 with a cell to a row takes 1,024, and labels more.
 pub const MOST_ROWS: usize = 4200;
+/// How many rows are looked at to find where a table ends.
+pub const TALLEST_TABLE: usize = 100;
 /// So many short rows may stand between two rows of a square.
 const MOST_LABELS_BETWEEN: usize = 8;
 
+#[derive(Default)]
 pub struct Window<S> {
     pub source: S,
     pub rows: VecDeque<Row>,
@@ -45,17 +49,32 @@ impl<S: Iterator<Item = Row>> Window<S> {
         places
     }
 
-    /// Whether these rows are all on one line or each on its own, as the rows of one square are.
-    pub fn are_evenly_laid(&self, places: &[usize]) -> bool {
+    /// Whether these rows belong together: all on one line or each on its own, with no gap among them that
+    /// divides them more than they are divided from what follows.
+    pub fn are_related(&mut self, places: &[usize]) -> bool {
         let lines = self.lines_of(places);
-        lines == places.len() || lines == 1 && places.iter().all(|&at| !self.rows[at].is_fragment)
+        if lines == 1 {
+            return places.iter().all(|&at| !self.rows[at].is_fragment);
+        }
+        let gap_of = |pair: &[usize]| (pair[0] + 1..=pair[1]).map(|at| self.rows[at].after).max();
+        let (least, most) = (places.windows(2).map(gap_of).min(), places.windows(2).map(gap_of).max());
+        let last = places[places.len() - 1];
+        let width = self.rows[last].len();
+        let goes_on =
+            |next: &Row| next.after == Break::None && next.len() == width && !is_margin(&next.numbers);
+        lines == places.len()
+            && (least == most
+                || most.flatten() < Some(Break::Words) && !self.get(last + 1).is_some_and(goes_on))
     }
 
-    /// Whether a row follows another with no empty line and no title between them.
-    pub fn is_directly_below(&self, above: usize, at: usize) -> bool {
-        let is_beside =
-            |between: usize| [above, at].iter().any(|&row| self.rows[row].line == self.rows[between].line);
-        (above + 1..=at).all(|row| self.rows[row].after == Break::None && is_beside(row))
+    /// Of the column of rows at the front: `least` that are known, then up to an empty line or a title.
+    pub fn table_height(&mut self, least: usize) -> usize {
+        let places = self.column_of_rows(TALLEST_TABLE);
+        let is_directly_below = |pair: &[usize]| {
+            let is_beside = |row: &Row| pair.iter().any(|&at| self.rows[at].line == row.line);
+            self.rows.range(pair[0] + 1..=pair[1]).all(|row| row.after == Break::None && is_beside(row))
+        };
+        least + places[least - 1..].windows(2).take_while(|pair| is_directly_below(pair)).count()
     }
 
     pub fn lines_of(&self, places: &[usize]) -> usize {

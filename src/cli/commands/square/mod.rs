@@ -38,6 +38,7 @@ pub fn run(args: &Args, ui: Ui) -> Result<Exit> {
     let mut reader = Reader::new(input).with_context(cannot_read)?;
     let mut squares = 0;
     let mut failed = false;
+    let mut unread = 0;
     let mut unread_since = None;
     let mut text = String::new();
     while let Some(item) = reader.next_item().with_context(cannot_read)? {
@@ -47,12 +48,17 @@ pub fn run(args: &Args, ui: Ui) -> Result<Exit> {
                 ui.note(note);
                 continue;
             }
+            Item::Unread(why) => {
+                ui.warn(format!("{name}: {why}"));
+                unread += 1;
+                continue;
+            }
         };
         squares += 1;
         if ui.reader_has_gone() {
             // Only the exit code is left to find. A stream may never end, so it is given a time.
             let waited = unread_since.get_or_insert_with(Instant::now).elapsed();
-            if failed || !read.square.is_semi_magic() {
+            if failed || unread > 0 || !read.square.is_semi_magic() {
                 return Ok(Exit::Failed);
             } else if is_stream && waited > LONGEST_UNREAD {
                 return Ok(Exit::ReaderGone);
@@ -73,5 +79,6 @@ pub fn run(args: &Args, ui: Ui) -> Result<Exit> {
         ui.write(&text)?;
     }
     ensure!(squares > 0, "there is no square of an order from 3 to 32 in {name}");
+    ensure!(unread == 0, "parts of {name} could not be read");
     Ok(Exit::unless(failed))
 }

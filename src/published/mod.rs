@@ -1,12 +1,37 @@
 //! Published figures. They are only ever compared with, never returned as a result.
 //!
 //! From A. Ripatti, *On the number of semi-magic squares of order 6*, arXiv:1807.02983 (2018),
-//! which credits the total of order 4 to Mutsumi Suzuki and that of order 5 to Walter Trump.
+//! whose totals are OEIS A271103. It credits the total of order 4 to Mutsumi Suzuki and that of order 5 to Walter Trump.
+
+mod estimates;
+pub mod examples;
+
+pub use estimates::{Estimate, PAPERS_ESTIMATE, TEMPERING_ESTIMATES, estimate, table_1_estimate};
 
 use crate::sets::{Kind, Order, Set, factorial, set_of};
 
 /// The number of jobs that the paper splits order 6 into.
 pub const JOBS: u32 = 100;
+
+/// |S| and |M′|, at order 6.
+pub const SERIES: u32 = 32_134;
+pub const CLASS_COUNT: u32 = 9_366_138;
+/// Of |C| at order 6.
+pub const FACTORS: &str = "2^3 × 41 × 4450403692665989";
+
+/// The other figures of the paper's sections 1 and 3.
+pub mod method {
+    pub const SETS_ABOUT: &str = "9e9";
+    pub const SETS_WITH_THE_SUM: u64 = 113_093_022;
+    pub const KEYS: u64 = 3_541_227_648;
+    pub const MOST_PARTITIONS: u64 = 2704;
+    pub const MOST_HALVES: u64 = 1_401_753_600;
+    /// In its hash table, before and after the weights.
+    pub const LARGEST_VALUES: [u64; 2] = [68_225, 86_328];
+    pub const SERIES_WITH_1: u64 = 4739;
+    pub const FRAMES: u64 = 4_531_580;
+    pub const DRAW_FACTOR: u64 = 6_977_456_640_000;
+}
 
 pub struct Class {
     pub id: u32,
@@ -36,33 +61,6 @@ pub fn count(kind: Kind, n: u32) -> Option<u128> {
         Kind::Panmagic => &[0, 48, 3600, 0],
     };
     from_order_3.get(n.checked_sub(3)? as usize).copied()
-}
-
-/// An estimate of the squares of a kind.
-pub struct Estimate {
-    pub squares: f64,
-    /// It is said to be this close with a probability of 99%.
-    pub range: f64,
-}
-
-impl Estimate {
-    pub fn sigma(&self) -> f64 {
-        self.range / 2.576
-    }
-}
-
-/// Walter Trump's, from <https://www.trump.de/magic-squares/howmany.html>.
-pub fn estimate(kind: Kind, n: u32) -> Option<Estimate> {
-    let (squares, range) = match (kind, n) {
-        (Kind::SemiMagic, 7) => (4.2848e38, 0.0017e38),
-        (Kind::SemiMagic, 8) => (1.0806e59, 0.0012e59),
-        (Kind::SemiMagic, 9) => (2.9008e84, 0.0022e84),
-        (Kind::SemiMagic, 10) => (1.4626e115, 0.0016e115),
-        (Kind::Magic, 7) => (3.79809e34, 0.00050e34),
-        (Kind::Associative, 8) => (2.5228e27, 0.0014e27),
-        _ => return None,
-    };
-    Some(Estimate { squares, range })
 }
 
 /// The paper's 20 classes of order 6.
