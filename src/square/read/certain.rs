@@ -108,12 +108,8 @@ impl<S: Iterator<Item = Row>> Window<S> {
         stretch
     }
 
-    /// A square with one cell at the end of each line, after its index or its row and column.
-    pub fn line_ends(&mut self) -> Option<Stretch> {
-        semi_magic_stretch(|most| self.ends_of_lines(most))
-    }
-
-    fn ends_of_lines(&mut self, most: usize) -> Stretch {
+    /// Up to `most` cells, one at the end of each line, after its index or its row and column.
+    pub fn ends_of_lines(&mut self, most: usize) -> Stretch {
         const MOST_ON_A_LINE: usize = 4;
         let mut stretch = Stretch::default();
         let (mut on_this_line, mut last_index) = (Vec::new(), Vec::new());
@@ -139,7 +135,7 @@ impl<S: Iterator<Item = Row>> Window<S> {
 }
 
 /// `take` gives up to so many numbers, always from the same start.
-fn semi_magic_stretch(mut take: impl FnMut(usize) -> Stretch) -> Option<Stretch> {
+pub fn semi_magic_stretch(mut take: impl FnMut(usize) -> Stretch) -> Option<Stretch> {
     let start = take(*ORDERS.end()).cells;
     orders_begun(&start).map(|order| take(order * order)).find(|stretch| are_semi_magic(&stretch.cells))
 }

@@ -2,7 +2,7 @@
 
 use super::Item;
 use super::ReadSquare;
-use super::certain::{Blocks, Stretch};
+use super::certain::{Blocks, Stretch, semi_magic_stretch};
 use super::leftovers::{ADVICE, Leftovers, puzzle};
 use super::numbers::*;
 use super::plain::Shape;
@@ -31,13 +31,13 @@ impl<S: Iterator<Item = Row>> Finder<S> {
     /// Deals with at least one row. False if there is none.
     pub fn step(&mut self) -> bool {
         let Some(front) = self.window.get(0) else {
-            self.judge_leftovers();
+            self.found.extend(self.leftovers.judge());
             return false;
         };
         if self.leftovers.cause.is_some() && front.after != Break::None
             || self.leftovers.numbers > 2 * MOST_CELLS
         {
-            self.judge_leftovers();
+            self.found.extend(self.leftovers.judge());
         }
         if self.front_is_margin() || self.front_is_heading() {
             self.window.rows.pop_front();
@@ -93,7 +93,7 @@ impl<S: Iterator<Item = Row>> Finder<S> {
         let is_short = self.window.rows[0].is_short();
         let begun = if is_short || is_fragment { self.window.stretch(0..1) } else { None };
         let reading = begun.map(Reading::Stretch).or_else(|| self.sure_reading_of_long_rows());
-        reading.or_else(|| self.window.line_ends().map(Reading::Stretch))
+        reading.or_else(|| semi_magic_stretch(|most| self.window.ends_of_lines(most)).map(Reading::Stretch))
     }
 
     fn sure_reading_of_long_rows(&mut self) -> Option<Reading> {
@@ -114,7 +114,7 @@ impl<S: Iterator<Item = Row>> Finder<S> {
         if grid.as_ref().is_some_and(is_sure) && window.are_related(&places) {
             return grid.map(Reading::Shape);
         }
-        let has_holes = window.rows[0].has_holes();
+        let has_holes = window.rows[0].numbers.iter().any(is_hole);
         // Within a table that could not be read, a block may straddle two squares.
         let follows_fault = self.leftovers.cause.is_some();
         let stretch = window.stretch(0..1);
@@ -172,7 +172,7 @@ impl<S: Iterator<Item = Row>> Finder<S> {
                 let is_whole_input = !self.has_begun && !follows_word && self.window.get(rows).is_none();
                 let taken: Vec<Row> = self.window.rows.drain(..rows).collect();
                 if cells.iter().any(is_hole) {
-                    self.judge_leftovers();
+                    self.found.extend(self.leftovers.judge());
                     self.found.extend(puzzle(&taken));
                 } else if rows > 1 || is_whole_input || !cells.is_sorted_by(|a, b| a < b) {
                     // A list that only rises is an index, or the values that a cell may take.
@@ -199,7 +199,7 @@ impl<S: Iterator<Item = Row>> Finder<S> {
                     let width = self.window.rows[0].len();
                     let above =
                         self.leftovers.rows.pop_if(|row| row.line + 1 == line && row.len() + 1 == width);
-                    self.judge_leftovers();
+                    self.found.extend(self.leftovers.judge());
                     self.leftovers.rows.extend(above);
                     self.leftovers.cause = Some(cause);
                 }
@@ -241,22 +241,7 @@ impl<S: Iterator<Item = Row>> Finder<S> {
 
     fn emit(&mut self, cells: Vec<i64>, line: u64) {
         let (square, is_shifted) = counted_from_one(cells);
-        let heading =
-            self.leftovers.rows.last().filter(|row| row.is_plain() && !row.follows_word && row.line < line);
-        if let Some([number]) = heading.map(|row| &row.numbers[..])
-            && *number != square.order() as i64
-            && !is_hole(number)
-        {
-            let note = format!(
-                "line {line}: the {number} that stands alone above this square was taken for a heading"
-            );
-            self.found.push_back(Item::Note(note));
-        }
-        self.judge_leftovers();
-        self.found.push_back(Item::Square(ReadSquare { square, line, is_shifted }));
-    }
-
-    fn judge_leftovers(&mut self) {
         self.found.extend(self.leftovers.judge());
+        self.found.push_back(Item::Square(ReadSquare { square, line, is_shifted }));
     }
 }

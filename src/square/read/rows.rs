@@ -47,15 +47,11 @@ impl Row {
         self.word.is_none() && !self.is_fragment
     }
 
-    pub fn has_holes(&self) -> bool {
-        self.numbers.iter().any(is_hole)
-    }
-
     /// An empty field is a cell if a row next to this one has as many full ones, or if it stands between numbers.
     /// Others only pad the line, as repeated tabs do.
     pub fn settle_holes(&mut self, neighbour_has: impl FnOnce(usize) -> bool) {
         let (length, fields) = (self.len(), self.len() + self.empty_fields.len());
-        if fields > length && (length < 3 || !is_margin(&self.numbers)) {
+        if fields > length && (length < 3 || !are_counting(&self.numbers) && !are_sums(&self.numbers)) {
             let are_all_cells = fields >= 3 && (self.fields_above == fields || neighbour_has(fields));
             for &(at, separator) in self.empty_fields.iter().rev() {
                 if are_all_cells || separator != b'\t' && (1..length).contains(&at) {
@@ -64,7 +60,7 @@ impl Row {
             }
         }
         // Several among the numbers of a whole square are labels or spacers.
-        if self.has_holes() {
+        if self.numbers.iter().any(is_hole) {
             let numbers = Vec::from_iter(self.numbers.iter().copied().filter(|number| !is_hole(number)));
             if numbers.len() + 1 < self.len() && are_semi_magic(&numbers) {
                 self.numbers = numbers;

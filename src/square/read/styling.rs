@@ -13,7 +13,9 @@ const PATTERN: &str = r#"(?x)
   | \\u[[:xdigit:]]{4} | \\[a-zA-Z]+ | \\[^_]                           # other commands, and escapes
   | &[\#a-z][[:alnum:]]*;                                               # HTML's entities
   | \x1B\[[0-9;]*m                                                      # a terminal's colours
-  | (?:style|class|v?align|bgcolor|width|height|(?:col|row)span|scope)  # a wiki cell's attributes
+  | (?<empty> <td[^<>]*> \x20* </td> )
+  | (?: [a-zA-Z-]+ = "[^"]*" \x20* )+ \|                               # a wiki cell's attributes
+  | (?:style|class|v?align|bgcolor|width|height|(?:col|row)span|scope)  # the common ones, however written
       = (?: "[^"]*" | '[^']*' | [^\x20|>]+ ) \x20* \|?
   | \{\{ [a-zA-Z] [^{}]* \| (?<cell> [^{}|]* ) \}\}                     # {{color|red|7}}
   | \[ /? [a-zA-Z]+ (?: = [^\[\],\x20]* )? \]                           # [b], [color=red]
@@ -31,6 +33,7 @@ pub fn without_styling(text: &str) -> Cow<'_, str> {
     STYLING.replace_all(text, |found: &Captures<'_>| {
         let part = |name: &str| found.name(name).map_or("", |part| part.as_str());
         let gap = if part("row_end").is_empty() { ' ' } else { '\n' };
-        format!("{gap}{}{}", part("next"), part("cell"))
+        let cell = if part("empty").is_empty() { part("cell") } else { "| |" };
+        format!("{gap}{}{cell}", part("next"))
     })
 }

@@ -3,9 +3,6 @@
 use super::numbers::{BLANK, LARGEST_CELL, VARIABLE};
 use super::styling::without_styling;
 
-/// What programs print for a missing value.
-const NO_VALUE: [&str; 6] = ["None", "null", "nil", "nan", "NaN", "NA"];
-
 /// Bad cells, although they start like comments.
 const SPREADSHEET_ERRORS: [&str; 6] = ["#DIV/0!", "#N/A", "#NAME?", "#NUM!", "#REF!", "#VALUE!"];
 
@@ -44,6 +41,8 @@ pub struct Scanner {
     in_comment: bool,
     in_string: bool,
     in_tag: bool,
+    /// Unlike a stray `<`, such a tag goes on past the end of a line.
+    in_cell_tag: bool,
     /// The line has had a number or a word.
     has_cell: bool,
     /// The last separator, if nothing has come since.
@@ -52,7 +51,9 @@ pub struct Scanner {
 
 impl Scanner {
     pub fn end_line(&mut self) -> Option<Token<'static>> {
-        std::mem::take(self).separator.filter(|separator| b",;\t".contains(separator)).map(Token::EmptyField)
+        let Scanner { separator, in_tag, in_cell_tag, .. } = std::mem::take(self);
+        (self.in_tag, self.in_cell_tag) = (in_tag && in_cell_tag, in_cell_tag);
+        separator.filter(|separator| !in_tag && b",;\t".contains(separator)).map(Token::EmptyField)
     }
 
     pub fn scan(&mut self, piece: &str, mut take: impl FnMut(Place, Token<'_>)) {
@@ -102,9 +103,13 @@ impl Scanner {
                 self.has_cell = true;
                 return (text.len() - text.trim_start_matches(&text[..1]).len(), Some(Token::Number(BLANK)));
             }
-            [b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b'_' | 0x80.., ..] => return self.cell(text),
+            [b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' | b'_' | 0x80.., ..] => {
+                return self.cell(text, previous);
+            }
             [b'-' | b'+', b'0'..=b'9', ..] if after_cell => Some(Token::Dash),
-            [b'-' | b'.', b'0'..=b'9', ..] if !matches!(previous, b'-' | b'.') => return self.cell(text),
+            [b'-' | b'.', b'0'..=b'9', ..] if !matches!(previous, b'-' | b'.') => {
+                return self.cell(text, previous);
+            }
             [b'#', ..] if SPREADSHEET_ERRORS.iter().any(|error| text.starts_with(error)) => {
                 let length = text.find(|c: char| !c.is_ascii_alphanumeric() && !"#/!?".contains(c));
                 let error = &text[..length.unwrap_or(text.len())];
@@ -136,7 +141,7 @@ impl Scanner {
     }
 
     #[inline(always)]
-    fn cell<'a>(&mut self, text: &'a str) -> (usize, Option<Token<'a>>) {
+    fn cell<'a>(&mut self, text: &'a str, previous: u8) -> (usize, Option<Token<'a>>) {
         self.has_cell = true;
         let digits = text.bytes().take_while(u8::is_ascii_digit).count();
         if (1..=15).contains(&digits) && !text[digits..].starts_with(continues_cell) {
@@ -163,7 +168,10 @@ impl Scanner {
         let (word, rest) = text.split_at(end);
         // LaTeX's x_{12}.
         let subscript = rest.bytes().take(8).position(|byte| byte == b'}').filter(|_| word.ends_with('_'));
-        if is_variable(word) && !rest.trim_start_matches('"').starts_with(['=', ':', '[', '(']) {
+        let is_item = (self.separator == Some(b',') || previous == b'[') && rest.starts_with([',', ']']);
+        if (is_variable(word) || is_item && first.is_alphabetic())
+            && !rest.trim_start_matches('"').starts_with(['=', ':', '[', '('])
+        {
             return (end + subscript.map_or(0, |at| at + 1), Some(Token::Number(VARIABLE)));
         }
         let cell = word.trim_matches('_').trim_end_matches('.');
@@ -180,6 +188,7 @@ impl Scanner {
         // The token itself belongs to the text, so a tag that makes one is passed over as a whole.
         let whole = text.bytes().take(1000).position(|byte| byte == b'>').filter(|_| token.is_some());
         self.in_tag = token.is_none();
+        self.in_cell_tag = matches!(&text[1..end], "td" | "th");
         (whole.map_or(end, |at| at + 1), token)
     }
 }
@@ -192,12 +201,12 @@ fn is_blank(text: &str, previous: u8) -> bool {
     stands_alone && (length == 1 || length == 2 && previous != b'|')
 }
 
-/// `x`, `A1`, `x_12`, or Prolog's `_G12`.
+/// `x`, `A1`, `x_12`, Prolog's `_G12`, or what programs print for a missing value.
 fn is_variable(word: &str) -> bool {
     let index = word.strip_prefix(char::is_alphabetic);
     index.is_some_and(|index| index.bytes().all(|byte| byte.is_ascii_digit() || byte == b'_'))
         || word.starts_with('_') && !word.ends_with('_')
-        || NO_VALUE.contains(&word)
+        || ["None", "null", "nil", "nan", "NaN", "NA"].contains(&word)
 }
 
 /// Chinese and Japanese put no space between a word and a number.

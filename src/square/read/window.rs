@@ -56,7 +56,14 @@ impl<S: Iterator<Item = Row>> Window<S> {
         if lines == 1 {
             return places.iter().all(|&at| !self.rows[at].is_fragment);
         }
-        let gap_of = |pair: &[usize]| (pair[0] + 1..=pair[1]).map(|at| self.rows[at].after).max();
+        let gap_of = |pair: &[usize]| {
+            let is_title =
+                |row: &Row| row.word.is_some() && pair.iter().all(|&at| self.rows[at].line != row.line);
+            self.rows
+                .range(pair[0] + 1..=pair[1])
+                .map(|row| if is_title(row) { Break::Words } else { row.after })
+                .max()
+        };
         let (least, most) = (places.windows(2).map(gap_of).min(), places.windows(2).map(gap_of).max());
         let last = places[places.len() - 1];
         let width = self.rows[last].len();
