@@ -7,8 +7,11 @@
 use super::Order;
 use super::field::Field;
 use super::leaf::{self, CUBE, MIDDLE_DEGREE, Shape, Sums};
-use super::polynomial::{KEPT, Parts, monomials_below, with_last_set};
+use super::polynomial::{KEPT, Parts, monomials_below, with_last_set, with_last_two_set};
 use crate::residues::vectors::{Vectors, vectorized_with};
+
+/// From so many variables down, two are set at a step. Above, that would take much room and save little time.
+const MOST_FOR_TWO: usize = 22;
 
 /// The degrees that w and μ are held in. A cube reads all parts up to them, so at small orders some are 0.
 pub fn degrees(order: Order) -> [usize; 2] {
@@ -22,7 +25,8 @@ fn room_for(variables: usize, degrees: [usize; 2]) -> usize {
 
 /// All the room that [`signed_sum`] needs.
 pub fn room(order: Order) -> usize {
-    (KEPT..order.variables()).map(|variables| room_for(variables, degrees(order))).sum()
+    let copies = |variables: usize| if variables < MOST_FOR_TWO { 3 } else { 1 };
+    (KEPT..order.variables()).map(|variables| copies(variables) * room_for(variables, degrees(order))).sum()
 }
 
 /// Over all points of zeros and ones, and over all lanes: what [`leaf`] finds, negated for an odd number of ones.
@@ -64,6 +68,18 @@ impl<V: Vectors> Walk<V> {
             // Only order 3 has too few for a cube.
             KEPT => return leaf::add_point(field, self.shape, w, mu, is_odd, &mut self.sums),
             _ => {}
+        }
+        if variables <= MOST_FOR_TWO && variables.is_multiple_of(2) {
+            let first = variables - 2;
+            let (mut own_room, deeper) = room.split_at_mut(3 * self.rooms[first]);
+            self.visit(first, w, mu, is_odd, deeper);
+            return vectorized_with!(field.vectors, {
+                let w = with_last_two_set(field, w, first, self.degrees[0], &mut own_room);
+                let mu = with_last_two_set(field, mu, first, self.degrees[1], &mut own_room);
+                for (at, is_odd) in [!is_odd, !is_odd, is_odd].into_iter().enumerate() {
+                    self.visit(first, &w[at], &mu[at], is_odd, deeper);
+                }
+            });
         }
         let last = variables - 1;
         let (mut own_room, deeper) = room.split_at_mut(self.rooms[last]);

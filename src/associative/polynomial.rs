@@ -144,3 +144,39 @@ pub fn with_last_set<'a, V: Vectors>(
     }
     after
 }
+
+/// The polynomial with variable `first` set to 1 and the next, its last, to 0; the other way round; and with both
+/// set to 1. That is the additions of three single steps, with two fifths fewer loads and stores. Each of the three
+/// takes room as in [`with_last_set`].
+#[inline(always)]
+pub fn with_last_two_set<'a, V: Vectors>(
+    field: Field<V>,
+    parts: &Parts<'a, V::Narrow>,
+    first: usize,
+    degree: usize,
+    room: &mut &'a mut [V::Narrow],
+) -> [Parts<'a, V::Narrow>; 3] {
+    let mut after = [*parts; 3];
+    for part in 0..degree.min(first + 1) {
+        let length = monomials(first, part);
+        let mut take = || room.split_off_mut(..length).expect("the room was counted");
+        let (at_first, at_last, at_both) = (take(), take(), take());
+        let neither = &parts[part][..length];
+        let with_first = &parts[part + 1][monomials(first, part + 1)..][..length];
+        let with_last = &parts[part + 1][monomials(first + 1, part + 1)..][..length];
+        let with_both = (part + 2 <= degree).then(|| {
+            &parts[part + 2][monomials(first + 1, part + 2) + monomials(first, part + 1)..][..length]
+        });
+        for at in 0..length {
+            let (sum, last) = (field.add(neither[at], with_first[at]), with_last[at]);
+            at_last[at] = field.add(neither[at], last);
+            at_first[at] = sum;
+            at_both[at] = match with_both {
+                Some(with_both) => field.add(sum, field.add(last, with_both[at])),
+                None => field.add(sum, last),
+            };
+        }
+        (after[0][part], after[1][part], after[2][part]) = (at_first, at_last, at_both);
+    }
+    after
+}

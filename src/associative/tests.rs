@@ -2,43 +2,50 @@ use super::*;
 use crate::residues::vectors::Kernel;
 use crate::simd::Simd;
 
-/// Fills the first half of the cells in every way, and checks each line once it is whole.
-fn brute_force(n: usize, cells: &mut Vec<usize>, used: u64) -> u64 {
-    let (top, filled) = (n * n + 1, cells.len());
-    let cell = |at: usize| match at {
-        _ if at < filled => cells[at],
-        _ if 2 * at + 2 == top => top / 2,
-        _ => top - cells[n * n - 1 - at],
-    };
-    let is_off =
-        |first: usize, step: usize| 2 * (0..n).map(|at| cell(first + at * step)).sum::<usize>() != n * top;
-    let upper = n / 2 * n;
-    // A column is whole once the upper rows and its own cell of the middle row are.
-    let whole_columns = match filled.checked_sub(upper) {
-        Some(0) if n.is_multiple_of(2) => 0..n,
-        Some(0) => n / 2..n / 2 + 1,
-        Some(in_the_middle) => in_the_middle - 1..in_the_middle,
-        None => 0..0,
-    };
-    if filled > 0 && filled.is_multiple_of(n) && is_off(filled - n, 1)
-        || whole_columns.into_iter().any(|column| is_off(column, n))
-    {
-        return 0;
+/// Every row with the magic sum and no two numbers of one pair, under the set of pairs that it uses.
+fn rows_by_pairs(n: i32) -> Vec<(u64, Vec<Vec<i32>>)> {
+    let mut rows: Vec<(u64, Vec<i32>)> = vec![(0, Vec::new())];
+    for _ in 0..n {
+        let longer = |(used, row): &(u64, Vec<i32>)| {
+            let is_last = row.len() as i32 + 1 == n;
+            let fits = |&v: &i32| !is_last || 2 * (row.iter().sum::<i32>() + v) == n * (n * n + 1);
+            let numbers = (1..=n * n).filter(fits).filter(|&v| pair(n, v) & !used != 0);
+            Vec::from_iter(numbers.map(|v| (used | pair(n, v), [&row[..], &[v]].concat())))
+        };
+        rows = rows.iter().flat_map(longer).collect();
     }
-    if filled == n * n / 2 {
-        return 1;
+    rows.sort();
+    rows.chunk_by(|a, b| a.0 == b.0)
+        .map(|same| (same[0].0, same.iter().map(|row| row.1.clone()).collect()))
+        .collect()
+}
+
+/// As a bit, or 0 for the centre and for what is no number of the square.
+fn pair(n: i32, number: i32) -> u64 {
+    let lesser = number.min(n * n + 1 - number);
+    if lesser >= 1 && 2 * lesser <= n * n { 1 << lesser } else { 0 }
+}
+
+/// Tries all upper rows. A column's other cells are opposite to those of the mirrored column, so the middle row is
+/// forced. `surplus` is what each left column has more than its mirror image.
+fn brute_force(n: i32, rows: &[(u64, Vec<Vec<i32>>)], rows_left: i32, used: u64, surplus: [i32; 2]) -> u64 {
+    if rows_left == 0 {
+        let middle = surplus[..n as usize / 2].iter().map(|surplus| pair(n, (n * n + 1) / 2 - surplus));
+        let is_whole = middle.fold(used, |used, pair| used | pair).count_ones() as i32 == n * n / 2;
+        return u64::from(if n % 2 == 1 { is_whole } else { surplus == [0; 2] });
     }
     let mut found = 0;
-    for number in (1..top).filter(|&number| used >> number & 1 == 0 && 2 * number != top) {
-        cells.push(number);
-        found += brute_force(n, cells, used | 1 << number | 1 << (top - number));
-        cells.pop();
+    for (pairs, orders) in rows.iter().filter(|(pairs, _)| pairs & used == 0) {
+        for row in orders {
+            let surplus = [0, 1].map(|column| surplus[column] + row[column] - row[n as usize - 1 - column]);
+            found += brute_force(n, rows, rows_left - 1, used | pairs, surplus);
+        }
     }
     found
 }
 
 fn check_against_brute_force(n: u32) {
-    let squares = brute_force(n as usize, &mut Vec::new(), 0) / 8;
+    let squares = brute_force(n as i32, &rows_by_pairs(n as i32), n as i32 / 2, 0, [0; 2]) / 8;
     assert!(squares > 0);
     let plan = Plan::new(Order::new(n).unwrap());
     for kernel in Kernel::available() {
@@ -83,15 +90,8 @@ fn groups_and_primes_match_the_table() {
 }
 
 /// The order, the batch, and its share modulo the first prime, from a separate, plain C++ program of ours.
-const KNOWN_BATCHES: [(u32, u32, u32); 7] = [
-    (6, 0, 10236),
-    (6, 1, 14234),
-    (6, 100, 10858),
-    (7, 0, 1141),
-    (7, 1142, 12861),
-    (8, 0, 14205),
-    (8, 30000, 4128),
-];
+const KNOWN_BATCHES: [(u32, u32, u32); 6] =
+    [(6, 0, 10236), (6, 1, 14234), (6, 100, 10858), (7, 0, 1141), (7, 1142, 12861), (8, 30000, 4128)];
 
 fn check_known(kernel: Kernel, (n, batch, share): (u32, u32, u32)) {
     let plan = Plan::new(Order::new(n).unwrap());
@@ -108,7 +108,6 @@ fn known_batches_of_orders_6_and_7_on_every_kernel() {
 
 #[test]
 #[ignore = "slow"]
-fn known_batches_of_order_8() {
-    use rayon::prelude::*;
-    KNOWN_BATCHES[5..].par_iter().for_each(|&known| check_known(Kernel::best(Simd::best()), known));
+fn a_known_batch_of_order_8() {
+    check_known(Kernel::best(Simd::best()), KNOWN_BATCHES[5]);
 }

@@ -96,12 +96,12 @@ mod weak_bit {
 
     #[test]
     fn a_bit_that_flips_in_a_table_of_total_spoils_nothing() {
-        // The first powers of ω = g^((p−1)/55), in Montgomery's form. The least primitive root is 12.
-        let p = 16_061i64;
+        // The first powers of ω = g^((p−1)/55). The least primitive root is 12.
+        let p = 16_061u32;
         let omega = (0..(p - 1) / 55).fold(1, |power, _| power * 12 % p);
-        let powers = std::iter::successors(Some(65_536 % p), |power| Some(power * omega % p)).take(8);
-        let table = Vec::from_iter(powers.flat_map(|it| (((it + p / 2) % p - p / 2) as i16).to_ne_bytes()));
-        check("total --order 5 --primes 1", &table, 2);
+        let powers = std::iter::successors(Some(1), |power| Some(power * omega % p)).take(8);
+        let table = Vec::from_iter(powers.flat_map(u32::to_ne_bytes));
+        check("total --order 5 --primes 1", &table, 4);
     }
 
     #[test]

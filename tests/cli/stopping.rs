@@ -98,7 +98,7 @@ fn a_closed_pipe_changes_no_exit_code() {
     let folder = Folder::new();
     folder.json("count --order 4 --shard 0/2 --state half");
     folder.write("good", "8 1 6 3 5 7 4 9 2\n".repeat(3));
-    folder.write("bad", "8 1 6 3 5 7 4 9 2\n".repeat(3) + "1 2 3 4 5 6 7 8 9\n");
+    folder.write("bad", "8 1 6 3 5 7 4 9 2\n".repeat(3) + "2 1 3 4 5 6 7 8 9\n");
     let cases = [
         ("merge half --json", 1),
         ("status half absent", 1),

@@ -48,7 +48,7 @@ pub enum Command {
     Count(count::Args),
     /// Count all squares of a kind; for semi-magic ones, much faster than `count` on all classes
     Total(total::Args),
-    /// List the graphics cards and other OpenCL devices that `total --gpu` can use, or time them
+    /// List or time the graphics cards and other OpenCL devices for `total --gpu`
     Devices(devices::Args),
     /// Check the paper figure by figure, and report what was reproduced and how
     Paper(paper::Args),

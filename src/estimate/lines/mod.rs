@@ -151,7 +151,7 @@ mod tests {
         for (kind, n) in semi_magic.into_iter().chain((4..=7).map(|n| (Kind::Magic, n))) {
             let exact = || published::count(kind, n).unwrap() as f64;
             let theirs = published::estimate(kind, n).map_or_else(exact, |estimate| estimate.squares);
-            let Estimate { mean, three_sigma } = estimate(kind, n, 1, 100);
+            let Estimate { mean, three_sigma } = estimate(kind, n, 1, if n == 4 { 1000 } else { 100 });
             assert!(
                 (mean - theirs).abs() < three_sigma.unwrap() && three_sigma.unwrap() < 0.2 * mean,
                 "{kind} squares of order {n}"

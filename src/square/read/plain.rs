@@ -67,7 +67,7 @@ impl<S: Iterator<Item = Row>> Window<S> {
             return Some("the rows do not stand together as a square's do; is a row missing?".to_string());
         }
         let height = self.table_height(order);
-        let first = &self.rows[0].numbers;
+        let Row { line, numbers: first, .. } = &self.rows[0];
         let has_labels = first[0] <= 2 && are_counting(first);
         let larger_share = || share(&self.numbers_of(&places[..height]), height) * height as f64;
         let is_part_of_larger = !grid.is_nearly_right() && larger_share() >= 0.9 * order as f64;
@@ -75,7 +75,7 @@ impl<S: Iterator<Item = Row>> Window<S> {
         let has_one_sum = counted_from_one(grid.cells.clone()).0.common_sum().is_some();
         (height > order && (!is_stack || is_part_of_larger || has_labels && !has_one_sum)).then(|| {
             format!(
-                "the table has {height} rows of {order} numbers; are there labels, or is a column missing?"
+                "{height} rows of {order} begin on line {line}; are there labels, or is a column missing?"
             )
         })
     }
