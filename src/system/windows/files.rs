@@ -40,7 +40,7 @@ enum Identity {
 
 fn identity(file: &File) -> Option<Identity> {
     match information(file).map(|it| (it.volume_serial_number(), it.file_index())) {
-        Ok((volume, index @ 1..u64::MAX)) => Some(Identity::Id { volume, index }),
+        Ok((volume, index)) if index != 0 && index != u64::MAX => Some(Identity::Id { volume, index }),
         _ => full_name(file).map(Identity::FullName),
     }
 }
