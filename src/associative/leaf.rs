@@ -12,10 +12,9 @@
 //! **Nothing overflows.** All of a, b, c, d and μ are plain, so below p < 2¹⁴. By the bound in `field`, |t| < 1.5p and
 //! |bc| < 0.75p, the bracket is below 1.1p, and the last product below 1.1p². Four of those fit 32 bits.
 
-use super::Order;
 use super::field::Field;
 use super::polynomial::{KEPT, Parts, monomials, place_of};
-use crate::residues::Prime;
+use super::{Order, written_out};
 use crate::residues::vectors::{Vectors, vectorized_with};
 use bytemuck::Zeroable;
 
@@ -63,8 +62,13 @@ impl Sums {
         }
     }
 
-    pub fn residue(&self, prime: Prime) -> u32 {
-        let [even, odd] = self.0.map(|sums| sums.into_iter().map(i128::from).sum::<i128>());
+    /// With each lane times its one of `signs`. Lanes that share a sum must have the same.
+    pub fn residue<V: Vectors>(&self, field: Field<V>, signs: V::Narrow) -> u32 {
+        let prime = field.prime;
+        let signs = [field.vectors.add_neighbours(Zeroable::zeroed(), signs, field.one)];
+        let signs = bytemuck::cast_slice::<_, i32>(&signs);
+        let signed = |(sum, sign): (i64, &i32)| i128::from(sum) * i128::from(sign.signum());
+        let [even, odd] = self.0.map(|sums| sums.into_iter().zip(signs).map(signed).sum::<i128>());
         // Both factors were held times 2¹⁶.
         prime.multiply(prime.residue(even - odd), prime.inverse(prime.residue(1i64 << 32)))
     }
@@ -178,16 +182,9 @@ fn all_values<V: Vectors, const DEGREE: usize>(
     ]
 }
 
-/// Writes `body` out for each point, so that all that depends on the point is known to the compiler.
 macro_rules! for_each_point {
     (|$point:ident| $body:block) => {
-        for_each_point!(@each $point, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
-    };
-    (@each $point:ident, $body:block, $($number:literal)*) => {
-        $({
-            const $point: usize = $number;
-            $body
-        })*
+        written_out!(for $point in [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15] $body)
     };
 }
 

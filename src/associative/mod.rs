@@ -7,10 +7,12 @@
 //! squares = 1/(8·N^h) · Σ_θ [x_0 ⋯ x_(K−1)] w^h·μ.
 //! ```
 //!
-//! `rows` makes the polynomials, and `glynn` finds the coefficient.
+//! `rows` makes the polynomials, and `glynn` finds the coefficient, through `branches`, `spread` and `leaf`.
 
+mod branches;
 mod field;
 mod glynn;
+mod groups;
 mod leaf;
 mod orbits;
 mod order;
@@ -18,6 +20,7 @@ mod permanents;
 mod polynomial;
 pub mod reconstruct;
 mod rows;
+mod spread;
 #[cfg(test)]
 mod tests;
 mod worker;
@@ -28,6 +31,17 @@ pub use worker::Worker;
 use crate::residues::Prime;
 use orbits::Orbit;
 use rows::RowPlan;
+
+/// A loop whose counter is a constant, so that the compiler knows all that depends on it.
+macro_rules! written_out {
+    (for $counter:ident in [$($value:literal)*] $body:block) => {
+        $({
+            const $counter: usize = $value;
+            $body
+        })*
+    };
+}
+use written_out;
 
 /// The orbits in a batch. State files depend on this, however many a kernel takes at once.
 const BATCH_ORBITS: usize = 64;

@@ -4,6 +4,7 @@
 //! without the last variable come first, and those with it follow in the order of the sets without it.
 
 use super::field::Field;
+use super::groups::{self, MOST_LANES};
 use crate::residues::vectors::{Vectors, vectorized_with};
 
 pub const MOST_DEGREE: usize = 8;
@@ -55,7 +56,12 @@ pub const fn place_of(mut set: u32) -> usize {
 /// its last variables set to 0.
 pub type Parts<'a, T> = [&'a [T]; MOST_DEGREE + 1];
 
-/// One that is being made.
+/// The vectors that a [`Polynomial`] takes.
+pub fn length(variables: usize, degree: usize) -> usize {
+    monomials_below(variables, degree + 1).next_multiple_of(MOST_LANES)
+}
+
+/// The polynomials of some orbits, with a lane for each.
 pub struct Polynomial<'a, V: Vectors> {
     field: Field<V>,
     coefficients: &'a mut [V::Narrow],
@@ -66,25 +72,24 @@ pub struct Polynomial<'a, V: Vectors> {
 }
 
 impl<'a, V: Vectors> Polynomial<'a, V> {
-    /// 0, in the first [`monomials_below`] `degree + 1` of `room`.
+    /// 0, in the first [`length`] of `room`.
     pub fn zero(field: Field<V>, variables: usize, degree: usize, room: &mut &'a mut [V::Narrow]) -> Self {
         let starts = std::array::from_fn(|part| monomials_below(variables, part.min(degree + 1)));
-        let coefficients = room.split_off_mut(..starts[degree + 1]).expect("the room was counted");
+        let coefficients = take(room, length(variables, degree));
         bytemuck::fill_zeroes(coefficients);
         Polynomial { field, coefficients, starts, variables, degree }
     }
 
     /// Any variables of `set` past this polynomial's are taken to be 1.
     #[inline(always)]
-    pub fn add_term(&mut self, set: u32, value: V::Narrow) {
+    pub fn coefficient(&mut self, set: u32) -> &mut V::Narrow {
         let set = set & ((1 << self.variables) - 1);
-        let coefficient = &mut self.coefficients[self.starts[set.count_ones() as usize] + place_of(set)];
-        *coefficient = self.field.add(*coefficient, value);
+        &mut self.coefficients[self.starts[set.count_ones() as usize] + place_of(set)]
     }
 
     /// Puts 1 − 2y for each variable x, but −2y for the [`KEPT`] ones. The signs ±1 are then at y = 0 and 1, and
     /// setting a variable to 0 costs nothing.
-    pub fn in_zeros_and_ones(mut self) -> Parts<'a, V::Narrow> {
+    pub fn change_to_zeros_and_ones(&mut self) {
         let field = self.field;
         self.add_one_to_variables(self.starts, self.variables, self.degree);
         for degree in 1..=self.degree {
@@ -95,8 +100,15 @@ impl<'a, V: Vectors> Polynomial<'a, V> {
                 }
             });
         }
-        let coefficients: &'a [V::Narrow] = self.coefficients;
-        std::array::from_fn(|degree| &coefficients[self.starts[degree]..self.starts[degree + 1]])
+    }
+
+    pub fn parts(&self) -> Parts<'_, V::Narrow> {
+        std::array::from_fn(|degree| &self.coefficients[self.starts[degree]..self.starts[degree + 1]])
+    }
+
+    pub fn by_orbits(self) -> ByOrbits<'a, V> {
+        groups::transpose_squares(self.field.vectors, self.coefficients);
+        ByOrbits { coefficients: self.coefficients, starts: self.starts }
     }
 
     /// For the polynomial whose parts begin at `starts`. With x + 1 for x, A + x·B becomes (A + B) + x·B.
@@ -121,62 +133,36 @@ impl<'a, V: Vectors> Polynomial<'a, V> {
     }
 }
 
-/// The polynomial with its last variable set to 1. Its highest part stays where it is, and the others take the
-/// first [`monomials_below`] `degree` of `room`.
-#[inline(always)]
-pub fn with_last_set<'a, V: Vectors>(
-    field: Field<V>,
-    parts: &Parts<'a, V::Narrow>,
-    last: usize,
-    degree: usize,
-    room: &mut &'a mut [V::Narrow],
-) -> Parts<'a, V::Narrow> {
-    let mut after = *parts;
-    for part in 0..degree.min(last + 1) {
-        let length = monomials(last, part);
-        let sums = room.split_off_mut(..length).expect("the room was counted");
-        let without = &parts[part][..length];
-        let with = &parts[part + 1][monomials(last, part + 1)..][..length];
-        for (sum, (&without, &with)) in sums.iter_mut().zip(without.iter().zip(with)) {
-            *sum = field.add(without, with);
-        }
-        after[part] = sums;
-    }
-    after
+/// A [`Polynomial`] in which each vector holds coefficients of one orbit. The orbits take turns.
+pub struct ByOrbits<'a, V: Vectors> {
+    coefficients: &'a [V::Narrow],
+    starts: [usize; MOST_DEGREE + 2],
 }
 
-/// The polynomial with variable `first` set to 1 and the next, its last, to 0; the other way round; and with both
-/// set to 1. That is the additions of three single steps, with two fifths fewer loads and stores. Each of the three
-/// takes room as in [`with_last_set`].
-#[inline(always)]
-pub fn with_last_two_set<'a, V: Vectors>(
-    field: Field<V>,
-    parts: &Parts<'a, V::Narrow>,
-    first: usize,
-    degree: usize,
-    room: &mut &'a mut [V::Narrow],
-) -> [Parts<'a, V::Narrow>; 3] {
-    let mut after = [*parts; 3];
-    for part in 0..degree.min(first + 1) {
-        let length = monomials(first, part);
-        let mut take = || room.split_off_mut(..length).expect("the room was counted");
-        let (at_first, at_last, at_both) = (take(), take(), take());
-        let neither = &parts[part][..length];
-        let with_first = &parts[part + 1][monomials(first, part + 1)..][..length];
-        let with_last = &parts[part + 1][monomials(first + 1, part + 1)..][..length];
-        let with_both = (part + 2 <= degree).then(|| {
-            &parts[part + 2][monomials(first + 1, part + 2) + monomials(first, part + 1)..][..length]
-        });
-        for at in 0..length {
-            let (sum, last) = (field.add(neither[at], with_first[at]), with_last[at]);
-            at_last[at] = field.add(neither[at], last);
-            at_first[at] = sum;
-            at_both[at] = match with_both {
-                Some(with_both) => field.add(sum, field.add(last, with_both[at])),
-                None => field.add(sum, last),
-            };
+impl<V: Vectors> ByOrbits<'_, V> {
+    /// Copies one orbit's polynomial to the start of `room`.
+    pub fn one<'a>(&self, orbit: usize, room: &mut &'a mut [V::Narrow]) -> Parts<'a, u16> {
+        let copy = take(room, vectors_for::<V, u16>(self.coefficients.len()));
+        for (vector, &own) in
+            copy.iter_mut().zip(self.coefficients[orbit..].iter().step_by(Field::<V>::LANES))
+        {
+            *vector = own;
         }
-        (after[0][part], after[1][part], after[2][part]) = (at_first, at_last, at_both);
+        let coefficients: &'a [u16] = bytemuck::cast_slice(copy);
+        std::array::from_fn(|degree| &coefficients[self.starts[degree]..])
     }
-    after
+}
+
+/// Splits so many vectors off the start of `room`.
+#[inline(always)]
+pub fn take<'a, T>(room: &mut &'a mut [T], vectors: usize) -> &'a mut [T] {
+    room.split_off_mut(..vectors).expect("the room was counted")
+}
+
+/// The vectors that so many coefficients take, if each is a `T`. Where a vector holds several, they are read a
+/// vector at a time, from any place, so one more is kept for reading past the end.
+#[inline(always)]
+pub fn vectors_for<V: Vectors, T>(coefficients: usize) -> usize {
+    let in_a_vector = size_of::<V::Narrow>() / size_of::<T>();
+    coefficients.div_ceil(in_a_vector) + usize::from(in_a_vector > 1)
 }

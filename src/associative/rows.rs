@@ -10,6 +10,7 @@ use super::orbits::Orbit;
 use super::permanents::{Expansion, Minors};
 use super::polynomial::Polynomial;
 use crate::residues::vectors::{Vectors, vectorized_with};
+use crate::simd::prefetch;
 
 /// Longer endings would make the table too large for any cache.
 const LONGEST_ENDING: usize = 3;
@@ -188,7 +189,9 @@ impl RowPlan {
                         &entries.in_the_middle[number as usize - 1],
                     );
                 }
-                mu.add_term(set, field.multiply(minors.of(size)[0], factors[set as usize % 4]));
+                let coefficient = mu.coefficient(set);
+                *coefficient =
+                    field.add(*coefficient, field.multiply(minors.of(size)[0], factors[set as usize % 4]));
             }
         });
     }
@@ -243,14 +246,17 @@ impl<V: Vectors> Search<'_, '_, V> {
 
     #[inline(always)]
     fn finish(&mut self, pairs: u32, ending: usize) {
+        let field = self.field;
         let beginning = self.minors.of(pairs.count_ones() as usize);
         let others = &self.table[ending * beginning.len()..][..beginning.len()];
-        let weight = self.field.sum_of_products(
+        let pairs = pairs | self.plan.endings[ending].pairs;
+        let coefficient = self.w.coefficient(pairs);
+        prefetch(coefficient);
+        let weight = field.sum_of_products(
             beginning.len(),
             #[inline(always)]
             |at| [beginning[at], others[at]],
         );
-        let pairs = pairs | self.plan.endings[ending].pairs;
-        self.w.add_term(pairs, self.field.multiply(weight, self.factors[pairs as usize % 4]));
+        *coefficient = field.add(*coefficient, field.multiply(weight, self.factors[pairs as usize % 4]));
     }
 }

@@ -2,7 +2,7 @@
 
 use super::field::Field;
 use super::leaf::Shape;
-use super::polynomial::{Polynomial, monomials_below};
+use super::polynomial::{self, Polynomial};
 use super::{Order, Plan, glynn, rows};
 use crate::residues::Prime;
 use crate::residues::vectors::{Kernel, Vectors, with_vectors};
@@ -16,8 +16,11 @@ pub struct Worker<'a> {
     room: HugeVec<u8>,
 }
 
-fn vector_bytes<V: Vectors>(_: V) -> usize {
-    size_of::<V::Narrow>()
+/// The table of endings is not needed once the polynomials are made, and Glynn's formula takes its room.
+fn bytes_with<V: Vectors>(_: V, plan: &Plan) -> usize {
+    let order = plan.order;
+    let [w, mu] = glynn::degrees(order).map(|degree| polynomial::length(order.variables(), degree));
+    (w + mu + plan.rows.table_length().max(glynn::room::<V>(order))) * size_of::<V::Narrow>()
 }
 
 impl<'a> Worker<'a> {
@@ -29,12 +32,8 @@ impl<'a> Worker<'a> {
         Ok(Worker { plan, kernel, room: HugeVec::touched(Worker::bytes(plan, kernel))? })
     }
 
-    /// The table of endings is not needed once the polynomials are made, and Glynn's formula takes its room.
     pub fn bytes(plan: &Plan, kernel: Kernel) -> usize {
-        let order = plan.order;
-        let polynomials = glynn::degrees(order).map(|degree| monomials_below(order.variables(), degree + 1));
-        let values = polynomials[0] + polynomials[1] + plan.rows.table_length().max(glynn::room(order));
-        values * with_vectors!(kernel, |vectors| vector_bytes(vectors))
+        with_vectors!(kernel, |vectors| bytes_with(vectors, plan))
     }
 
     pub fn order(&self) -> Order {
@@ -68,7 +67,9 @@ impl<'a> Worker<'a> {
             if order.has_middle_row() {
                 plan.rows.add_middle_rows(field, &entries, middle_factors, &mut mu);
             }
-            sum += glynn::signed_sum(order, field, &w.in_zeros_and_ones(), &mu.in_zeros_and_ones(), room);
+            w.change_to_zeros_and_ones();
+            mu.change_to_zeros_and_ones();
+            sum += glynn::signed_sum(order, field, [w, mu], orbits.len(), room);
         }
         field.prime.residue(sum)
     }

@@ -20,16 +20,11 @@ impl Avx2 {
         // If the compiler sees this constant, it makes three shuffles of the one.
         Avx2 { token, low_first: std::hint::black_box(bytemuck::cast([low_first; 2])) }
     }
-
-    #[inline(always)]
-    fn interleave(self, a: __m256i, b: __m256i) -> [__m256i; 2] {
-        [self.token.avx2._mm256_unpacklo_epi16(a, b), self.token.avx2._mm256_unpackhi_epi16(a, b)]
-    }
 }
 
 impl Vectors for Avx2 {
     type Narrow = __m256i;
-    /// For the lanes in the order of [`Avx2::interleave`].
+    /// For the lanes in the order of [`Vectors::interleave`].
     type Wide = [__m256i; 2];
 
     #[inline(always)]
@@ -92,5 +87,10 @@ impl Vectors for Avx2 {
         let front = avx2._mm256_shuffle_epi8(sum[0], self.low_first);
         let back = avx2._mm256_shuffle_epi8(sum[1], self.low_first);
         (avx2._mm256_unpacklo_epi64(front, back), avx2._mm256_unpackhi_epi64(front, back))
+    }
+
+    #[inline(always)]
+    fn interleave(self, a: __m256i, b: __m256i) -> [__m256i; 2] {
+        [self.token.avx2._mm256_unpacklo_epi16(a, b), self.token.avx2._mm256_unpackhi_epi16(a, b)]
     }
 }

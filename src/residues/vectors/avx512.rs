@@ -129,4 +129,10 @@ impl<T: Avx512> Vectors for T {
         let high = avx512bw._mm512_mask_blend_epi16(ODD_LANES, avx512f._mm512_srli_epi32::<16>(even), odd);
         (low, high)
     }
+
+    #[inline(always)]
+    fn interleave(self, a: __m512i, b: __m512i) -> [__m512i; 2] {
+        let avx512bw = self.token().avx512bw;
+        [avx512bw._mm512_unpacklo_epi16(a, b), avx512bw._mm512_unpackhi_epi16(a, b)]
+    }
 }

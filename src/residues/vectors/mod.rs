@@ -13,7 +13,7 @@ pub use portable::Portable;
 use crate::simd::Simd;
 use bytemuck::Pod;
 
-/// Every operation is lane by lane, and wraps.
+/// All arithmetic is lane by lane, and wraps.
 pub trait Vectors: Copy + Send + Sync {
     /// Signed 16-bit lanes.
     type Narrow: Pod + Send + Sync;
@@ -56,6 +56,9 @@ pub trait Vectors: Copy + Send + Sync {
 
     /// Each sum's low and high 16 bits.
     fn halves(self, sum: Self::Wide) -> (Self::Narrow, Self::Narrow);
+
+    /// Within each group of eight lanes: the front four of `a` and of `b` by turns, and then the back four.
+    fn interleave(self, a: Self::Narrow, b: Self::Narrow) -> [Self::Narrow; 2];
 }
 
 /// The vectors that an engine works with.

@@ -81,4 +81,12 @@ impl Vectors for Neon {
         let high = each_register(fronts, backs, |front, back| self.neon.vuzp2q_s16(front, back));
         (low, high)
     }
+
+    #[inline(always)]
+    fn interleave(self, a: Narrow, b: Narrow) -> [Narrow; 2] {
+        [
+            each_register(a, b, |a, b| self.neon.vzip1q_s16(a, b)),
+            each_register(a, b, |a, b| self.neon.vzip2q_s16(a, b)),
+        ]
+    }
 }

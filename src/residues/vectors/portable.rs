@@ -83,4 +83,15 @@ impl Vectors for Portable {
         }
         (low, high)
     }
+
+    #[inline(always)]
+    fn interleave(self, a: Narrow, b: Narrow) -> [Narrow; 2] {
+        let mut interleaved = [[0; WIDTH]; 2];
+        for lane in 0..WIDTH {
+            let (group, half, pair) = (lane / 8, lane % 8 / 4, lane % 4);
+            interleaved[half][8 * group + 2 * pair] = a[lane];
+            interleaved[half][8 * group + 2 * pair + 1] = b[lane];
+        }
+        interleaved
+    }
 }
