@@ -83,7 +83,8 @@ impl<S: Iterator<Item = Row>> Window<S> {
         self.is_one_list(&stretch).then_some(stretch)
     }
 
-    /// A list may be wrapped anywhere. But words begin something new, and so does a line with a square of its own.
+    /// A list may be wrapped anywhere. But words begin something new, and so does a line with a square of its own,
+    /// perhaps after an id.
     fn is_one_list(&self, stretch: &Stretch) -> bool {
         let (first, last) = (&self.rows[0], &self.rows[stretch.last_row]);
         let begins_anew = |at: usize| {
@@ -91,7 +92,7 @@ impl<S: Iterator<Item = Row>> Window<S> {
             row.line > self.rows[at - 1].line && (row.follows_word || row.after == Break::Words)
         };
         let has_its_own =
-            last.line > first.line && last.numbers.get(..stretch.cells.len()).is_some_and(are_semi_magic);
+            last.line > first.line && last.numbers.windows(stretch.cells.len()).take(3).any(are_semi_magic);
         !(1..=stretch.last_row).any(begins_anew) && (first.is_fragment || !has_its_own)
     }
 

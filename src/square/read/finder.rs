@@ -1,13 +1,12 @@
 //! Decides what the rows at the front of the window are. The readings are tried from the surest down.
 
-use super::Item;
-use super::ReadSquare;
 use super::certain::{Blocks, Stretch, semi_magic_stretch};
 use super::leftovers::{ADVICE, Leftovers, puzzle};
 use super::numbers::*;
 use super::plain::Shape;
 use super::rows::{Break, Row};
 use super::window::Window;
+use super::{Item, ReadSquare};
 use crate::square::ORDERS;
 use std::collections::VecDeque;
 
@@ -16,7 +15,8 @@ pub struct Finder<S> {
     pub window: Window<S>,
     pub found: VecDeque<Item>,
     leftovers: Leftovers,
-    has_begun: bool,
+    /// The width of the last row that was at the front.
+    last_width: Option<usize>,
 }
 
 enum Reading {
@@ -34,9 +34,8 @@ impl<S: Iterator<Item = Row>> Finder<S> {
             self.found.extend(self.leftovers.judge());
             return false;
         };
-        if self.leftovers.cause.is_some() && front.after != Break::None
-            || self.leftovers.numbers > 2 * MOST_CELLS
-        {
+        let (width, ends_fault) = (front.len(), self.leftovers.cause.is_some() && front.after != Break::None);
+        if ends_fault || self.leftovers.numbers > 2 * MOST_CELLS {
             self.found.extend(self.leftovers.judge());
         }
         if self.front_is_margin() || self.front_is_heading() {
@@ -48,7 +47,7 @@ impl<S: Iterator<Item = Row>> Finder<S> {
         {
             self.leftovers.add(row);
         }
-        self.has_begun = true;
+        self.last_width = Some(width);
         true
     }
 
@@ -89,9 +88,8 @@ impl<S: Iterator<Item = Row>> Finder<S> {
 
     /// Where the numbers themselves show the square: they are each of 1 to n² once.
     fn sure_reading(&mut self) -> Option<Reading> {
-        let Row { is_fragment, .. } = self.window.rows[0];
-        let is_short = self.window.rows[0].is_short();
-        let begun = if is_short || is_fragment { self.window.stretch(0..1) } else { None };
+        let front = &self.window.rows[0];
+        let begun = if front.is_short() || front.is_fragment { self.window.stretch(0..1) } else { None };
         let reading = begun.map(Reading::Stretch).or_else(|| self.sure_reading_of_long_rows());
         reading.or_else(|| semi_magic_stretch(|most| self.window.ends_of_lines(most)).map(Reading::Stretch))
     }
@@ -148,7 +146,9 @@ impl<S: Iterator<Item = Row>> Finder<S> {
     fn other_reading(&mut self) -> Option<Reading> {
         let window = &mut self.window;
         let width = window.rows[0].len();
-        let flat = window.flat().filter(|flat| window.is_likely_flat(flat));
+        // In a list with ids, a line that lacks a cell has as many numbers as a square.
+        let lacks_a_cell = [self.last_width, window.get(1).map(Row::len)].contains(&Some(width + 1));
+        let flat = window.flat().filter(|flat| !lacks_a_cell && window.is_likely_flat(flat));
         let grid = window.grid().filter(|_| flat.is_none());
         let is_near = |shape: &Shape| shape.is_nearly_right() || shape.cells.contains(&BLANK);
         let is_near = flat.iter().chain(&grid).any(is_near);
@@ -169,7 +169,8 @@ impl<S: Iterator<Item = Row>> Finder<S> {
         let Row { line, follows_word, .. } = self.window.rows[0];
         match reading {
             Reading::Shape(Shape { cells, rows, .. }) => {
-                let is_whole_input = !self.has_begun && !follows_word && self.window.get(rows).is_none();
+                let is_whole_input =
+                    self.last_width.is_none() && !follows_word && self.window.get(rows).is_none();
                 let taken: Vec<Row> = self.window.rows.drain(..rows).collect();
                 if cells.iter().any(is_hole) {
                     self.found.extend(self.leftovers.judge());

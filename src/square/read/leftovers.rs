@@ -107,7 +107,8 @@ impl<S: Iterator<Item = Row>> Window<S> {
     /// As many rows go together as a square of this width has, so that none of them joins the next square.
     fn fault_in_rows(&mut self, first: &Row) -> (usize, String) {
         let order = first.len();
-        let is_alike = |row: &Row| row.after == Break::None && row.len().abs_diff(order) <= 1.max(order / 2);
+        let goes_on = |row: &Row| row.after == Break::None && (row.follows_word || !first.follows_word);
+        let is_alike = |row: &Row| goes_on(row) && row.len().abs_diff(order) <= 1.max(order / 2);
         let rows = 1 + (1..order).take_while(|&at| self.get(at).is_some_and(is_alike)).count();
         let cause = match self.rows.range(..rows).find(|row| row.len() != order) {
             Some(row) => format!("line {} has {} numbers, not {order}", row.line, row.len()),

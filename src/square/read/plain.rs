@@ -52,19 +52,15 @@ impl<S: Iterator<Item = Row>> Window<S> {
     /// Why the grid at the front, whose numbers are wrong or missing, may be something else.
     pub fn doubt_about_grid(&mut self, grid: &Shape) -> Option<String> {
         let order = self.rows[0].len();
-        if grid.cells.iter().any(|cell| is_hole(cell) && *cell != VARIABLE) {
-            return None;
-        }
-        if let Some(smaller) = smaller_order(&grid.cells, order) {
-            return Some(format!(
-                "the numbers belong to order {smaller}, but no block is semi-magic; {ADVICE}"
-            ));
-        }
         let places = self.column_of_rows(TALLEST_TABLE);
         let has_words =
-            (1..grid.rows).any(|at| self.rows[at].after == Break::Words || self.rows[at].word.is_some());
+            self.rows.range(1..grid.rows).any(|row| row.after == Break::Words || row.word.is_some());
         if has_words || !self.are_related(&places[..order]) {
             return Some("the rows do not stand together as a square's do; is a row missing?".to_string());
+        } else if grid.cells.iter().any(|cell| is_hole(cell) && *cell != VARIABLE) {
+            return None;
+        } else if let Some(smaller) = smaller_order(&grid.cells, order) {
+            return Some(format!("the numbers belong to order {smaller}, but make no square; {ADVICE}"));
         }
         let height = self.table_height(order);
         let Row { line, numbers: first, .. } = &self.rows[0];

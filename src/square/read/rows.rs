@@ -47,12 +47,14 @@ impl Row {
         self.word.is_none() && !self.is_fragment
     }
 
-    /// An empty field is a cell if a row next to this one has as many full ones, or if it stands between numbers.
-    /// Others only pad the line, as repeated tabs do.
+    /// An empty field is a cell if a row next to this one has as many full ones, if it stands between numbers, or if
+    /// a ruled row would be too short without it. Others only pad the line, as repeated tabs do.
     pub fn settle_holes(&mut self, neighbour_has: impl FnOnce(usize) -> bool) {
         let (length, fields) = (self.len(), self.len() + self.empty_fields.len());
         if fields > length && (length < 3 || !are_counting(&self.numbers) && !are_sums(&self.numbers)) {
-            let are_all_cells = fields >= 3 && (self.fields_above == fields || neighbour_has(fields));
+            let is_ruled = self.is_short() && self.word.is_none() && self.empty_fields[0].1 == b'|';
+            let are_all_cells =
+                fields >= 3 && (is_ruled || self.fields_above == fields || neighbour_has(fields));
             for &(at, separator) in self.empty_fields.iter().rev() {
                 if are_all_cells || separator != b'\t' && (1..length).contains(&at) {
                     self.numbers.insert(at, if b"|&".contains(&separator) { BLANK } else { EMPTY });

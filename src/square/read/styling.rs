@@ -13,7 +13,7 @@ const PATTERN: &str = r#"(?x)
   | \\u[[:xdigit:]]{4} | \\[a-zA-Z]+ | \\[^_]                           # other commands, and escapes
   | &[\#a-z][[:alnum:]]*;                                               # HTML's entities
   | \x1B\[[0-9;]*m                                                      # a terminal's colours
-  | (?<empty> <td[^<>]*> \x20* </td> )
+  | (?<empty> <td[^<>]*> (?: \x20 | &nbsp; | &\#160; )* </td> )
   | (?: [a-zA-Z-]+ = "[^"]*" \x20* )+ \|                               # a wiki cell's attributes
   | (?:style|class|v?align|bgcolor|width|height|(?:col|row)span|scope)  # the common ones, however written
       = (?: "[^"]*" | '[^']*' | [^\x20|>]+ ) \x20* \|?

@@ -138,6 +138,8 @@ fn what_is_unclear_is_refused_with_its_line() {
         ("8 1 6  8 1 6\n3 5 7  3 5 7\n4 9 2  4 9 9", "come close to one more"),
         ("[8 1 6] [8 1 6]\n[3 5 7] [3 5 7]\n[4 9 9] [4 9 9]", "do not stand together"),
         ("1,8,1,6,3,5,7,4,9,2\n2,8,1,6,3,5,7,4,9,9", "line 2 could not be read: 10 cells"),
+        ("1,8,1,6,3,5,7,4,9,2\n2,6,1,8,7,5,3,2,9", "line 2 could not be read: 9 cells"),
+        ("1,8,1,6,3,5,7,4,9\n2,6,1,8,7,5,3,2,9,4", "line 1 could not be read: 9 cells"),
         ("8\n1\n6\n3\n5\n7\n4\n9\n9", "lines 1 to 9"),
         (&"7 9 8 ".repeat(11), "order from 3 to 32"),
     ];
@@ -163,6 +165,9 @@ fn other_things_between_squares_get_no_verdict() {
         ("q([First,5,7,8,Other,6,4,9,2]).", "puzzle", ""),
         ("<tr><td>8</td><td></td><td>6</td></tr><tr><td>3<td>5<td>7<tr><td>4<td>9<td>2</tr>", "puzzle", ""),
         ("7,_,5,9,6,1,2,8,3,4", "puzzle", ""),
+        ("| 8 | | 6 |\n|---|---|---|\n| | 5 | |\n| 4 | | |", "puzzle", ""),
+        ("| 8 | | 6 |\n| | | |\n| 4 | | 2 |\n\nThe solution:", "puzzle", ""),
+        ("<tr><td>8<td>1<td>6\n<tr><td>3<td>5</td><td>&nbsp;</td>\n<tr><td>4<td>9<td>2</tr>", "puzzle", ""),
         ("1,,5,9,6,7,2,8,3,4", "", "empty cell"),
         ("id,a,b,c,d,e,f,g,h,i\n2,8,1,6,3,5,7,4,9,", "", "empty cell"),
         (",1,6\n3,5,7\n4,9,2", "", "empty cell"),
@@ -187,6 +192,7 @@ fn other_things_between_squares_get_no_verdict() {
         }
     }
     assert_eq!(wrong, "");
+    assert_eq!(items("skipped 7 4 9\n8 1 6\n3 5 7\n4 9 2").unwrap().0, [LO_SHU]);
     assert_eq!(items("4 9 2\n8 1 6 3 5 7 4 9 2").unwrap().0, [LO_SHU]);
     assert_eq!(read("1 2 3 4 5 6 7 8 9").unwrap().len(), 1);
 }
