@@ -18,7 +18,9 @@ const SEED: u64 = 6;
 /// The kind, the order and the samples of each of our estimates.
 const ESTIMATES: [(Kind, u32, u64); 4] =
     [(Kind::SemiMagic, 6, 128), (Kind::SemiMagic, 7, 8000), (Kind::Magic, 6, 8000), (Kind::Magic, 7, 1600)];
+pub const JOBS_SECTION: &str = "Table 2";
 const HERE: &str = "counted here";
+pub const JOB_COST: &str = "no finished state was named; a job takes about 19 core-hours";
 const TOTAL_COST: &str = "no state has a whole pass; one takes about 62 core-hours, and the whole number 250";
 
 /// Our figures, from the states and from what is cheap to compute.
@@ -155,8 +157,7 @@ impl Counted {
 
     pub fn jobs(&self) -> Vec<Figure> {
         let line = |job: u32| {
-            let evidence =
-                self.evidence(Topic::Job(job), "no state has it whole; a job takes about 19 core-hours");
+            let evidence = self.evidence(Topic::Job(job), JOB_COST);
             let theirs = published::job(Order::SIX, published::JOBS, job)?;
             Some(
                 Figure::new(JOBS_SECTION, format!("job {job}"), theirs, evidence)
@@ -187,8 +188,6 @@ impl Counted {
         orders.filter_map(|n| self.count("OEIS A081262", (Kind::Associative, n), cost)).collect()
     }
 }
-
-pub const JOBS_SECTION: &str = "Table 2";
 
 /// Those that show two digits of the range.
 fn decimals(estimate: published::Estimate) -> usize {

@@ -61,7 +61,7 @@ fn report(args: &Args, stored: Stored, work: &mut Work, ui: Ui) -> Result<Exit> 
     if ui.json {
         page.print_json(ui)?;
     } else if args.markdown {
-        page.print_markdown(ui)?;
+        ui.print(page.markdown())?;
     } else {
         page.print_text(ui)?;
     }

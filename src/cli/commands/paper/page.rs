@@ -1,6 +1,6 @@
 //! The report as text, as Markdown and as JSON.
 
-use super::counts::JOBS_SECTION;
+use super::counts::{JOB_COST, JOBS_SECTION};
 use super::figure::{Evidence, Figure, Verdict};
 use super::stored::Source;
 use crate::cli::terminal::{Ui, escaped, human};
@@ -13,6 +13,8 @@ const MEANINGS: &str = "A figure matches if our own exact one equals it. It is c
                         estimate within its error, agrees with it.";
 const SEQUENCES: &str =
     "OEIS A271103 counts semi-magic squares, A006052 magic ones and A081262 associative ones.";
+const DIGESTS: &str = "A digest is the SHA-256 of the table that `semimagic merge` writes with `--per-class` or \
+                       `--per-batch`. A stored run is taken as it stands; `semimagic verify` recomputes a sample of it.";
 
 pub struct Page<'a> {
     pub figures: &'a [Figure],
@@ -49,7 +51,7 @@ impl Page<'_> {
         let open = Ranges::of((0..).zip(jobs).filter(|(_, job)| is_open_job(job)).map(|(number, _)| number));
         let mut lines = self.figures.to_vec();
         if let Some(first) = lines.iter().position(is_open_job) {
-            let how = Evidence::none("no state has them whole; each takes about 19 core-hours");
+            let how = Evidence::none(JOB_COST);
             let all = Figure::new(JOBS_SECTION, format!("jobs {open}"), "see the table", how);
             lines.retain(|figure| !is_open_job(figure));
             lines.insert(first, all.checked_by("count --jobs 100 --job K"));
@@ -88,40 +90,75 @@ impl Page<'_> {
         ui.print(format_args!("\n{}\n{MEANINGS}\n{SEQUENCES}", self.tally()))
     }
 
-    pub fn print_markdown(&self, ui: Ui) -> Result<()> {
-        let row = |cells: &[&str]| {
-            let cells = Vec::from_iter(cells.iter().map(|cell| escaped(cell).replace('|', "\\|")));
-            ui.print(format_args!("| {} |", cells.join(" | ")))
-        };
+    pub fn markdown(&self) -> String {
         let version = env!("CARGO_PKG_VERSION");
-        ui.print(format_args!("# A check of {TITLE}\n\nBy semimagic {version}, on {}.\n", self.hardware))?;
-        ui.print(format_args!("**{}** {MEANINGS} {SEQUENCES}\n", self.tally()))?;
-        row(&["section", "figure", "published", "ours", "verdict", "how", "command"])?;
-        row(&["---"; 7])?;
+        let mut lines = vec![
+            format!("# A check of {TITLE}\n"),
+            format!("By semimagic {version}, on {}.\n", literally(&self.hardware)),
+            format!("**{}** {MEANINGS} {SEQUENCES}\n", self.tally()),
+            row(["section", "figure", "published", "ours", "verdict", "how", "command"]),
+            row(["---"; 7]),
+        ];
         for Figure { name, section, published, evidence, command } in self.folded() {
-            let ours = evidence.ours.as_deref().map(shown).unwrap_or_default();
-            let command = command.map(|command| format!("`{command}`")).unwrap_or_default();
-            row(&[
+            lines.push(row([
                 section,
-                &name,
+                &literally(&name),
                 &shown(&published),
-                &ours,
+                &evidence.ours.as_deref().map(shown).unwrap_or_default(),
                 evidence.verdict.name(),
-                &evidence.how,
-                &command,
-            ])?;
+                &literally(&evidence.how),
+                &command.map(|command| format!("`{command}`")).unwrap_or_default(),
+            ]));
         }
-        ui.print("\n## Runs and their digests\n")?;
-        ui.print("A digest is the SHA-256 of the table that `semimagic merge` writes with `--per-class` or `--per-batch`.")?;
-        ui.print("A stored run is taken as it stands; `semimagic verify` recomputes a sample of it.\n")?;
-        row(&["source", "run", "digest"])?;
-        row(&["---"; 3])?;
-        self.sources.iter().try_for_each(|source| {
-            row(&[
-                &source.files,
-                &source.description,
-                source.digest.as_deref().unwrap_or("none: it is unfinished"),
-            ])
-        })
+        lines.push(format!("\n## Runs and their digests\n\n{DIGESTS}\n"));
+        lines.extend([row(["source", "run", "digest"]), row(["---"; 3])]);
+        for Source { files, description, digest } in self.sources {
+            let digest = digest.as_deref().unwrap_or("none: it is unfinished");
+            lines.push(row([&literally(files), description, digest]));
+        }
+        lines.join("\n")
+    }
+}
+
+fn row<const COLUMNS: usize>(cells: [&str; COLUMNS]) -> String {
+    format!("| {} |", cells.join(" | "))
+}
+
+/// So that Markdown takes nothing in a file's name for markup.
+fn literally(text: &str) -> String {
+    let mut literal = String::new();
+    for character in escaped(text).chars() {
+        if "\\|*_`[]<>&~$".contains(character) {
+            literal.push('\\');
+        }
+        literal.push(character);
+    }
+    literal
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_page_folds_unchecked_jobs_and_keeps_names_as_text() {
+        let job = |job: u32| {
+            let checked = Evidence::exact(1234, 1234, "from *a|b*");
+            let evidence = if job == 2 { checked } else { Evidence::none("no state") };
+            Figure::new(JOBS_SECTION, format!("job {job}"), 1234, evidence).checked_by("count")
+        };
+        let source = Source { files: "<a>".into(), description: "a job".into(), digest: Some("fd89".into()) };
+        let figures = Vec::from_iter((0..5).map(job));
+        let page = Page { figures: &figures, sources: &[source], hardware: "an abacus".into() }.markdown();
+        assert!(page.contains(concat!("semimagic ", env!("CARGO_PKG_VERSION"), ", on an abacus.")));
+        assert!(page.contains("5 figures; matches: 1, consistent: 0, differs: 0, not checked: 4."));
+        let rows = Vec::from_iter(page.lines().filter(|line| line.starts_with("| Table 2")));
+        assert_eq!(rows.len(), 2);
+        assert!(rows[0].contains("jobs 0-1,3-4"), "{page}");
+        assert_eq!(
+            rows[1],
+            r"| Table 2 | job 2 | 1,234 | 1,234 | matches | from \*a\|b\* | `semimagic count` |"
+        );
+        assert!(page.ends_with(r"| \<a\> | a job | fd89 |"));
     }
 }
