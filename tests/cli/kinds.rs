@@ -39,6 +39,24 @@ fn every_kind_is_pooled_merged_verified_and_rechecked() {
 }
 
 #[test]
+fn a_stored_state_of_each_kind_resumes() {
+    let stored: [(&str, u32, &[u8], u64, &str); 3] = [
+        ("associative", 5, include_bytes!("../data/v3-associative.state"), 6, "48544"),
+        ("magic", 4, include_bytes!("../data/v3-magic.state"), 45, "880"),
+        ("panmagic", 4, include_bytes!("../data/v3-panmagic.state"), 45, "48"),
+    ];
+    let folder = Folder::new();
+    for (kind, order, bytes, steps_done, count) in stored {
+        folder.write(kind, bytes);
+        assert_eq!(folder.json(&format!("status {kind}"))["steps_done"], steps_done);
+        assert_eq!(
+            folder.json(&format!("total --kind {kind} --order {order} --state {kind}"))["squares"],
+            count
+        );
+    }
+}
+
+#[test]
 fn what_cannot_be_done_is_refused_with_the_reason() {
     let folder = Folder::new();
     folder.run("total --kind magic --order 6").exits(2).says("estimate --kind magic");

@@ -153,11 +153,13 @@ mod tests {
     use proptest::prelude::*;
     use proptest::sample::Index;
 
-    const FILES: [&[u8]; 4] = [
+    const FILES: [&[u8]; 6] = [
         include_bytes!("../../../tests/data/v1-hash.state"),
         include_bytes!("../../../tests/data/v1-fourier.state"),
         include_bytes!("../../../tests/data/v2-modular.state"),
         include_bytes!("../../../tests/data/v3-semi-magic.state"),
+        include_bytes!("../../../tests/data/v3-associative.state"),
+        include_bytes!("../../../tests/data/v3-magic.state"),
     ];
 
     fn rehashed(mut bytes: Vec<u8>) -> Vec<u8> {
