@@ -101,7 +101,7 @@ impl Estimator for Lines {
     }
 
     fn result(&self, &Moments { samples, mean, deviations }: &Moments) -> Option<Estimate> {
-        let orders_of_lines: f64 = (1..=self.order).map(|factor| factor as f64).product();
+        let orders_of_lines = factorial(self.order as u32) as f64;
         let squares_each = orders_of_lines * orders_of_lines / 8.0;
         let standard_error = (deviations / (samples - 1.0) / samples).sqrt();
         let three_sigma = (samples > 1.0).then_some(3.0 * squares_each * standard_error);
@@ -118,9 +118,7 @@ mod tests {
 
     fn estimate(kind: Kind, n: u32, seed: u64, samples: u64) -> Estimate {
         let new = if kind == Kind::Magic { Lines::of_magic } else { Lines::new };
-        let (lines, mut moments) = (new(n as usize, Simd::best()), Moments::default());
-        (0..samples).for_each(|number| Lines::add(&mut moments, lines.sample(seed, number)));
-        lines.result(&moments).unwrap()
+        new(n as usize, Simd::best()).run(seed, samples)
     }
 
     #[test]
