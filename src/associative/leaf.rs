@@ -216,11 +216,17 @@ fn set_variable<V: Vectors, const VARIABLE: usize>(
     values: &mut [V::Narrow; POINTS],
     degree: usize,
 ) {
-    for_each_point!(|POINT| {
-        if POINT >> VARIABLE & 1 == 1 {
-            let without = values[POINT ^ 1 << VARIABLE];
-            let is_zero = (POINT >> VARIABLE).count_ones() as usize > degree;
-            values[POINT] = if is_zero { without } else { field.add(without, values[POINT]) };
-        }
-    });
+    field.vectors.stage(
+        values,
+        #[inline(always)]
+        |values| {
+            for_each_point!(|POINT| {
+                if POINT >> VARIABLE & 1 == 1 {
+                    let without = values[POINT ^ 1 << VARIABLE];
+                    let is_zero = (POINT >> VARIABLE).count_ones() as usize > degree;
+                    values[POINT] = if is_zero { without } else { field.add(without, values[POINT]) };
+                }
+            });
+        },
+    );
 }

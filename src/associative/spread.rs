@@ -108,11 +108,17 @@ fn spread_part<'a, V: Vectors, const PART: usize>(
         });
         // A point's value is the sum over its subsets.
         for variable in [0b001, 0b010, 0b100] {
-            for point in 0..GROUP {
-                if point & variable != 0 {
-                    values[point] = field.add(values[point ^ variable], values[point]);
-                }
-            }
+            field.vectors.stage(
+                &mut values,
+                #[inline(always)]
+                |values| {
+                    for point in 0..GROUP {
+                        if point & variable != 0 {
+                            values[point] = field.add(values[point ^ variable], values[point]);
+                        }
+                    }
+                },
+            );
         }
         let mut by_lane = values;
         for (value, point) in by_lane.iter_mut().zip(POINTS) {

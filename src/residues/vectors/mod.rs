@@ -22,6 +22,12 @@ pub trait Vectors: Copy + Send + Sync {
 
     fn vectorize<R>(self, kernel: impl FnOnce() -> R) -> R;
 
+    /// Does a stage of a long kernel on `values`. The compiler vectorizes plain code only where it stores whole vectors.
+    #[inline(always)]
+    fn stage<T>(self, values: &mut T, stage: impl FnOnce(&mut T)) {
+        stage(values)
+    }
+
     fn add(self, a: Self::Narrow, b: Self::Narrow) -> Self::Narrow;
 
     /// Of the lanes as numbers from 0 to 2¹⁶−1.

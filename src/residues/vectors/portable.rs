@@ -26,6 +26,11 @@ impl Vectors for Portable {
         kernel()
     }
 
+    #[inline(never)]
+    fn stage<T>(self, values: &mut T, stage: impl FnOnce(&mut T)) {
+        stage(values)
+    }
+
     #[inline(always)]
     fn add(self, a: Narrow, b: Narrow) -> Narrow {
         each_lane(a, b, i32::wrapping_add)
