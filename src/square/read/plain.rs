@@ -63,17 +63,18 @@ impl<S: Iterator<Item = Row>> Window<S> {
             return Some(format!("the numbers belong to order {smaller}, but make no square; {ADVICE}"));
         }
         let height = self.table_height(order);
-        let Row { line, numbers: first, .. } = &self.rows[0];
+        let Row { line, numbers: first, after, fields_above, .. } = &self.rows[0];
         let has_labels = first[0] <= 2 && are_counting(first);
         let larger_share = || share(&self.numbers_of(&places[..height]), height) * height as f64;
         let is_part_of_larger = !grid.is_nearly_right() && larger_share() >= 0.9 * order as f64;
         let is_stack = height == TALLEST_TABLE || height.is_multiple_of(order);
         let has_one_sum = counted_from_one(grid.cells.clone()).0.common_sum().is_some();
-        (height > order && (!is_stack || is_part_of_larger || has_labels && !has_one_sum)).then(|| {
-            format!(
-                "{height} rows of {order} begin on line {line}; are there labels, or is a column missing?"
-            )
-        })
+        if *after == Break::Words && *fields_above == order && !has_one_sum && !grid.is_nearly_right() {
+            return Some(format!("it seems to be a table, with a heading for each column; {ADVICE}"));
+        }
+        let question = "are there labels, or is a column missing?";
+        let is_doubtful = height > order && (!is_stack || is_part_of_larger || has_labels && !has_one_sum);
+        is_doubtful.then(|| format!("{height} rows of {order} begin on line {line}; {question}"))
     }
 
     /// Whether the first row is better seen as a whole square than as a row of something larger.

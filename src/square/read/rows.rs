@@ -25,8 +25,8 @@ pub struct Row {
     pub follows_word: bool,
     /// For each empty field: how many numbers come before it, and its separator.
     empty_fields: Vec<(usize, u8)>,
-    /// The numbers and words of the line above.
-    fields_above: usize,
+    /// The numbers and words of the line above, or of the one above a rule.
+    pub fields_above: usize,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -147,10 +147,9 @@ impl RowBuilder {
             }
             self.end_row();
         }
-        if is_empty {
-            self.since_last_row = self.since_last_row.max(Break::EmptyLine);
-        }
-        self.fields_above = std::mem::take(&mut self.line).fields;
+        let fields = std::mem::take(&mut self.line).fields;
+        self.fields_above = if fields == 0 && !is_empty { self.fields_above } else { fields };
+        self.since_last_row = self.since_last_row.max(if is_empty { Break::EmptyLine } else { Break::None });
     }
 
     fn push(&mut self, line: u64, number: i64) {

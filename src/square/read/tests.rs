@@ -177,6 +177,12 @@ fn other_things_between_squares_get_no_verdict() {
         ("tried [6,1,8]\nfailed [7,5,3,2,9,4]", "skipped", ""),
         ("8 1 6\n3 5\n4 9 2", "", "lines "),
         ("3 8 1\n4 86 880\n5 1394 275305224 1973", "", "has 4 numbers"),
+        ("n series squares\n3 8 1\n4 86 880\n5 1394 275305224\n", "", "a table"),
+        (
+            "| n | series | squares |\n|--|--|--|\n| 3 | 8 | 1 |\n| 4 | 86 | 880 |\n| 5 | 1394 | 99 |\n",
+            "",
+            "a table",
+        ),
     ];
     let mut wrong = String::new();
     for (text, note, unread) in cases {
