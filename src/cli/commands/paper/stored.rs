@@ -92,7 +92,7 @@ impl Stored {
         let total = passes::total(state, simd, || ());
         if let Ok(Some(total)) = &total {
             let basis =
-                if total.proved { "" } else { "; the residues leave one count within the estimate's range" };
+                if total.proved { "" } else { "; an estimate picked it among the numbers with our residues" };
             self.add_count(subject, total.count, &format!("{origin}{basis}"));
         }
         let complete = Vec::from_iter(Pass::all(state).into_iter().filter(Pass::is_complete));
