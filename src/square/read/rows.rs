@@ -148,8 +148,13 @@ impl RowBuilder {
             self.end_row();
         }
         let fields = std::mem::take(&mut self.line).fields;
-        self.fields_above = if fields == 0 && !is_empty { self.fields_above } else { fields };
-        self.since_last_row = self.since_last_row.max(if is_empty { Break::EmptyLine } else { Break::None });
+        let is_rule = fields == 0 && !is_empty;
+        if !is_rule {
+            self.fields_above = fields;
+        }
+        if is_empty {
+            self.since_last_row = self.since_last_row.max(Break::EmptyLine);
+        }
     }
 
     fn push(&mut self, line: u64, number: i64) {

@@ -170,6 +170,7 @@ fn other_things_between_squares_get_no_verdict() {
         ("<tr><td>8<td>1<td>6\n<tr><td>3<td>5</td><td>&nbsp;</td>\n<tr><td>4<td>9<td>2</tr>", "puzzle", ""),
         ("1,,5,9,6,7,2,8,3,4", "", "empty cell"),
         ("id,a,b,c,d,e,f,g,h,i\n2,8,1,6,3,5,7,4,9,", "", "empty cell"),
+        ("id,a,b,c,d,e,f,g,h,i\n-----\n2,8,1,6,3,5,7,4,9,", "", "empty cell"),
         (",1,6\n3,5,7\n4,9,2", "", "empty cell"),
         ("8\t1\t6\n3\t\t7\n4\t9\t2", "", "empty cell"),
         ("cell 0 may take {1, 2, 3, 4, 5, 6, 7, 8, 9}", "", ""),
