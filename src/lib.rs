@@ -14,6 +14,7 @@ mod gpu;
 mod hash;
 mod machine;
 mod magic;
+mod meter;
 mod modular;
 mod number;
 mod published;

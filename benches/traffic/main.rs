@@ -6,6 +6,8 @@
 
 #[path = "../../src/characters/mod.rs"]
 mod characters;
+#[path = "../../src/meter.rs"]
+mod meter;
 mod model;
 #[path = "../../src/modular/mod.rs"]
 mod modular;

@@ -2,7 +2,7 @@ use super::complex::{Complex, roots};
 use super::*;
 use crate::characters::WeightPlan;
 use crate::hash::Counter;
-use crate::modular::reconstruct::partitions_into_series;
+use crate::modular::bound::partitions_into_series;
 use crate::published;
 use crate::sets::{Classes, Set, factorial, numbers, set_of};
 use crate::testing::on_threads;

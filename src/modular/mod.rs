@@ -4,6 +4,7 @@
 //! |C| = Σ_θ [P_0(θ) − P_1(θ) − … − P_(n−1)(θ)] / (n!·|G|), where P_k sums the product of the rows' weights
 //! over the partitions with k light rows. A plan has a sweep for each k up to n/2, since P_(n−k)(θ) = P_k(−θ).
 
+pub mod bound;
 mod montgomery;
 pub mod reconstruct;
 #[cfg(test)]
@@ -43,6 +44,8 @@ pub fn batches(order: Order) -> u32 {
 pub struct Plan {
     group: Group,
     orbits: Vec<Orbit>,
+    /// How many of P_0, P_1, … are summed: all n for the total, and one for its bound.
+    parts: u32,
     /// By the number of light rows.
     partitions: Vec<Partitions>,
     /// For each prime.
@@ -77,17 +80,28 @@ struct Partitions {
 
 impl Plan {
     pub fn new(order: Order) -> Plan {
-        let group = group(order);
+        let plan = Plan::over(group(order), order.n());
+        assert_eq!(plan.batches(), batches(order));
+        plan
+    }
+
+    /// A plan that sums the first so many of P_0, P_1, … over this group.
+    fn over(group: Group, parts: u32) -> Plan {
+        let Group { order, modulus } = group;
         let orbits = group.orbits();
-        assert_eq!(orbits.len().div_ceil(BATCH_ORBITS), batches(order) as usize);
         assert_eq!(orbits.iter().map(|orbit| u64::from(orbit.size)).sum::<u64>(), group.size());
         let with_light_rows = |light_rows: u32| {
-            let sums = RowSums::uneven(order, light_rows, group.modulus);
+            let sums = RowSums::uneven(order, light_rows, modulus);
             Partitions { sweep: Sweep::for_total(&sums), rows: sums.rows() }
         };
-        let partitions = (0..=order.rows(Half::Upper)).map(with_light_rows).collect();
-        let fields = primes(order).into_iter().map(|prime| Field::new(prime, group.modulus)).collect();
-        Plan { group, orbits, partitions, fields }
+        let partitions = (0..parts.min(order.rows(Half::Upper) + 1)).map(with_light_rows).collect();
+        let primes = primes_with_roots_of_order(modulus);
+        let fields = primes.into_iter().map(|prime| Field::new(prime, modulus)).collect();
+        Plan { group, orbits, parts, partitions, fields }
+    }
+
+    fn batches(&self) -> u32 {
+        self.orbits.len().div_ceil(BATCH_ORBITS) as u32
     }
 
     pub fn order(&self) -> Order {
@@ -127,7 +141,7 @@ impl Plan {
 
     /// The products in one batch: a measure of its work.
     pub fn terms(&self) -> u64 {
-        (0..self.group.order.n()).map(|k| self.sweep_of(k).terms()).sum()
+        (0..self.parts).map(|k| self.sweep_of(k).terms()).sum()
     }
 
     /// The memory of the plan itself.

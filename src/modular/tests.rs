@@ -1,4 +1,4 @@
-use super::reconstruct::partitions_into_series;
+use super::bound::partitions_into_series;
 use super::*;
 use crate::published;
 use crate::residues::MOST_PRIMES;

@@ -62,7 +62,7 @@ impl<'a> Worker<'a> {
         prime.residue(share)
     }
 
-    /// For k from 0 to n−1: the sum of size·P_k(θ)/(n!·|G|) over at most [`LANES`] orbits.
+    /// For each P_k of the plan: the sum of size·P_k(θ)/(n!·|G|) over at most [`LANES`] orbits.
     pub(super) fn parts(&mut self, prime: Prime, orbits: &[Orbit]) -> Vec<u32> {
         let plan = self.plan;
         let Field { constants, roots, .. } = plan.field(prime);
@@ -85,7 +85,7 @@ impl<'a> Worker<'a> {
             });
             prime.residue(total)
         };
-        (0..plan.group.order.n()).map(part).collect()
+        (0..plan.parts).map(part).collect()
     }
 }
 

@@ -24,7 +24,7 @@ pub(super) fn findings(state: &TotalState, report: &Report<'_>) -> Result<Findin
     match passes::total(state, report.machine.simd, before_estimate) {
         Ok(Some(total)) => add_total(&mut findings, state, total, place),
         Ok(None) if state.is_complete() => {
-            let command = place.total_command(state, state.subject.least_passes(), "");
+            let command = place.total_command(state, state.subject.usual_passes(), "");
             findings.line("the count", format!("needs more passes: {command}"));
         }
         Ok(None) => {}

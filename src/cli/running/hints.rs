@@ -1,7 +1,7 @@
 //! What the whole of order 6 would cost another way.
 
 use crate::cli::terminal::human;
-use crate::modular::reconstruct::least_primes;
+use crate::modular::reconstruct::primes_for_a_proof;
 use crate::run::state::{CountState, State};
 use crate::sets::Order;
 use crate::{fourier, modular};
@@ -31,7 +31,7 @@ pub fn other_way(state: &State, term_seconds: Option<f64>) -> Option<String> {
         return Some(format!(
             "For the total alone, `semimagic total` is projected at {}, and `semimagic total --primes 1`, which \
              tests the paper's figure, at {}, {basis}.",
-            passes(least_primes(Order::SIX)),
+            passes(primes_for_a_proof(Order::SIX)),
             passes(1)
         ));
     }

@@ -60,7 +60,7 @@ impl LongRun<'_> {
         let held = pooling.as_ref().map_or_else(|| own.clone(), |pooling| pooling.with_pooled(&own));
         let most_asked = pooling.as_ref().map_or(1, |pooling| pooling.pooled().union.passes);
         let usual_passes =
-            if request.recheck { held.passes_held().max(most_asked) } else { request.subject.least_passes() };
+            if request.recheck { held.passes_held().max(most_asked) } else { request.subject.usual_passes() };
         let passes = request.passes.unwrap_or(usual_passes);
         ensure!(
             !request.recheck || held.contributions().len() > 0,

@@ -3,12 +3,14 @@
 mod ascii;
 mod bar;
 pub mod human;
+mod metered;
 mod progress;
 mod signals;
 mod stopwatch;
 mod ui;
 mod writer;
 
+pub use metered::with_progress;
 pub use progress::Progress;
 pub use signals::{Signals, WorkToSave};
 pub use stopwatch::Stopwatch;

@@ -1,7 +1,7 @@
 //! From the shares of `total` to its passes' residues, and from those to the exact count or an error.
 
 use crate::estimate::{Estimator, Knuth};
-use crate::modular::reconstruct::Estimate;
+use crate::modular::reconstruct::{Estimate, Precision};
 use crate::residues::{Prime, Residue, Total};
 use crate::run::state::{Numbering, Subject, TotalState};
 use crate::sets::Order;
@@ -70,9 +70,12 @@ pub fn total(state: &TotalState, simd: Simd, before_estimate: impl FnOnce()) -> 
     let complete = Pass::all(state).into_iter().filter(Pass::is_complete);
     let residues: Vec<Residue> =
         complete.map(|pass| Residue { prime: pass.prime, value: pass.residue }).collect();
-    let estimate = || {
+    let estimate = |precision: Precision| {
+        if precision == Precision::Rough {
+            return knuths_estimate(8, simd);
+        }
         before_estimate();
-        knuths_estimate(simd)
+        knuths_estimate(ESTIMATE_SAMPLES, simd)
     };
     let total = match state.subject {
         Subject::SemiMagic(order) => modular::reconstruct::total(order, &residues, estimate),
@@ -96,8 +99,8 @@ fn whole_sum(state: &TotalState) -> Result<Option<Total>> {
 }
 
 /// Of |C| at order 6.
-pub fn knuths_estimate(simd: Simd) -> Estimate {
-    let squares = Knuth::new(simd).run(ESTIMATE_SEED, ESTIMATE_SAMPLES);
+pub fn knuths_estimate(samples: u64, simd: Simd) -> Estimate {
+    let squares = Knuth::new(simd).run(ESTIMATE_SEED, samples);
     let three_sigma = squares.three_sigma.expect("there are two samples");
     let squares_each = Order::SIX.squares(1) as f64;
     Estimate { mean: squares.mean / squares_each, sigma: three_sigma / 3.0 / squares_each }

@@ -76,10 +76,10 @@ impl Subject {
         if self.has_primes() { crate::residues::MOST_PRIMES } else { 1 }
     }
 
-    /// The fewest that give the count.
-    pub fn least_passes(self) -> u32 {
+    /// The passes that a run does unless it is told otherwise: the fewest that prove the count, if any number does.
+    pub fn usual_passes(self) -> u32 {
         match self {
-            Subject::SemiMagic(order) => modular::reconstruct::least_primes(order),
+            Subject::SemiMagic(order) => modular::reconstruct::primes_for_a_proof(order),
             Subject::Associative(order) => associative::reconstruct::least_primes(order),
             Subject::Magic(_) | Subject::Panmagic(_) => 1,
         }

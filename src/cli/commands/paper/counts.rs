@@ -41,7 +41,7 @@ impl Counted {
                 .is_none_or(|known| known.verdict < Verdict::Matches)
             {
                 let cost = if n == 5 && kind != Kind::SemiMagic { 35.0 } else { 0.0 };
-                let fresh = State::Total(TotalState::new(subject, subject.least_passes(), Shards::whole()));
+                let fresh = State::Total(TotalState::new(subject, subject.usual_passes(), Shards::whole()));
                 stored.add(
                     &work.count(&format!("{kind} squares of order {n}"), cost, fresh)?,
                     HERE,

@@ -8,12 +8,14 @@ mod self_test;
 use crate::associative;
 use crate::cli::exit::Exit;
 use crate::cli::options::values;
-use crate::cli::terminal::Ui;
+use crate::cli::terminal::{Ui, human, with_progress};
 use crate::machine::Machine;
+use crate::modular::bound;
 use crate::run::audit::{Audit, Sample};
 use crate::run::format::read_state;
 use crate::run::results::merge::Inputs;
 use crate::run::results::tables::per_class;
+use crate::sets::Order;
 use anyhow::{Context, Result, ensure};
 use checks::Checks;
 use files::Verdict;
@@ -32,6 +34,9 @@ pub struct Args {
     /// Recount random classes of a per-class file with the hash engine
     #[arg(long, value_name = "FILE", group = "files")]
     per_class: Option<PathBuf>,
+    /// Compute again the upper bound that the proof of order 6 rests on, in about 35 core-minutes
+    #[arg(long)]
+    bound: bool,
     /// Classes or batches to check in each file [default: 3 of a state, 10 of a per-class file]
     #[arg(long, value_name = "K", requires = "files", value_parser = values::within(1..=10_000_000))]
     sample: Option<u64>,
@@ -46,12 +51,24 @@ pub struct Args {
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     let mut checks = Checks::new(ui);
     let recomputer = Recomputer::new(machine, ui)?;
-    let outcome = if args.per_class.is_some() || !args.states.is_empty() {
-        check_files(args, &mut checks, &recomputer, ui)
-    } else {
-        self_test::run(&mut checks, &recomputer)
+    let has_files = args.per_class.is_some() || !args.states.is_empty();
+    let mut outcome = match has_files {
+        true => check_files(args, &mut checks, &recomputer, ui),
+        false if args.bound => Ok(()),
+        false => self_test::run(&mut checks, &recomputer),
     };
+    if args.bound {
+        outcome = outcome.and_then(|()| checks.run("the bound of order 6", || check_bound(machine, ui)));
+    }
     checks.conclude(outcome).map(|()| Exit::Done)
+}
+
+fn check_bound(machine: Machine, ui: Ui) -> Result<String> {
+    let found =
+        with_progress(ui, |meter| bound::congruent_squares(Order::SIX, bound::MODULUS, machine.simd, meter))?;
+    let statement = format!("B({}) is {}", bound::MODULUS, human::grouped(found));
+    ensure!(found == bound::ORDER_6, "{statement}, but the proof uses {}", human::grouped(bound::ORDER_6));
+    Ok(format!("{statement}, as the proof has it"))
 }
 
 fn check_files(args: &Args, checks: &mut Checks, recomputer: &Recomputer, ui: Ui) -> Result<()> {

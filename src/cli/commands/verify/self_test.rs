@@ -53,7 +53,7 @@ pub fn run(checks: &mut Checks, recomputer: &Recomputer) -> Result<()> {
 }
 
 fn total_against_published(subject: Subject, recomputer: &Recomputer) -> Result<String> {
-    let fresh = State::Total(TotalState::new(subject, subject.least_passes(), Shards::whole()));
+    let fresh = State::Total(TotalState::new(subject, subject.usual_passes(), Shards::whole()));
     let State::Total(state) = recomputer.run(Ledger::new(fresh))? else {
         unreachable!("it began as a total")
     };
