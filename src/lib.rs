@@ -6,6 +6,7 @@
 mod associative;
 mod characters;
 mod cli;
+mod clock;
 mod diagonals;
 mod estimate;
 mod files;

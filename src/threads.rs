@@ -1,68 +1,61 @@
-//! Starting threads within the system's limits: as many as it allows, and an error only if that is none.
+//! Starting threads. One that the system refuses is a plain error.
 
-use crate::system::memory::address_space_left;
+use crate::clock::Stopwatch;
 use crate::system::processors;
 use crate::system::shell::THREAD_REFUSED;
 use anyhow::{Context, Result};
-use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
-use std::io;
-use std::sync::mpsc::{Sender, channel};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::mpsc::{Receiver, channel};
+use std::thread::JoinHandle;
+use std::time::Duration;
 
-/// Under a limit on addresses, stacks of 2 MB may take an eighth of what is left.
-const ADDRESS_SPACE_A_THREAD: u64 = 16 << 20;
+/// A wait is made of naps of this length, so that its stopwatch can tell a suspension.
+const NAP: Duration = Duration::from_millis(50);
 
-/// Threads that have been started, and wait to become part of a rayon pool. Rayon itself gives up
-/// altogether if one of its threads is refused.
-pub struct SpareThreads(Vec<Sender<ThreadBuilder>>);
-
-impl SpareThreads {
-    pub fn up_to(wanted: usize) -> Result<SpareThreads> {
-        let mut spares = Vec::new();
-        start_up_to(wanted, || {
-            let (sender, receiver) = channel::<ThreadBuilder>();
-            spawn_working(move || _ = receiver.recv().map(ThreadBuilder::run))?;
-            spares.push(sender);
-            Ok(())
-        })?;
-        Ok(SpareThreads(spares))
-    }
-
-    pub fn len(&self) -> usize {
-        self.0.len()
-    }
-
-    pub fn pool(&mut self, threads: usize) -> Result<ThreadPool> {
-        Ok(ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .spawn_handler(|thread| self.hand_over(thread))
-            .build()?)
-    }
-
-    /// For parallel work outside any other pool.
-    pub fn into_global_pool(mut self) -> Result<()> {
-        let builder = ThreadPoolBuilder::new().num_threads(self.len());
-        Ok(builder.spawn_handler(|thread| self.hand_over(thread)).build_global()?)
-    }
-
-    fn hand_over(&mut self, thread: ThreadBuilder) -> io::Result<()> {
-        let sent = self.0.pop().is_some_and(|spare| spare.send(thread).is_ok());
-        if sent { Ok(()) } else { Err(io::Error::other("there are too few threads")) }
-    }
+fn builder(threads: usize) -> ThreadPoolBuilder {
+    ThreadPoolBuilder::new().num_threads(threads).start_handler(|_| processors::spread_this_thread())
 }
 
-/// A thread that is to keep a core busy.
-pub fn spawn_working(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
-    let spawned = std::thread::Builder::new().spawn(|| {
-        processors::spread_this_thread();
-        work();
-    });
-    spawned.map(drop)
+pub fn pool(threads: usize) -> Result<ThreadPool> {
+    builder(threads).build().context(THREAD_REFUSED)
 }
 
-/// Calls `start` for each thread, until one is refused.
-pub fn start_up_to(wanted: usize, mut start: impl FnMut() -> io::Result<()>) -> Result<()> {
-    let room = address_space_left().map_or(usize::MAX, |bytes| (bytes / ADDRESS_SPACE_A_THREAD) as usize);
-    start().context(THREAD_REFUSED)?;
-    let _ = (1..wanted.min(room)).try_for_each(|_| start());
-    Ok(())
+/// Starts the pool that does all parallel work outside other pools.
+pub fn start_global_pool(threads: usize) -> Result<()> {
+    builder(threads).build_global().context(THREAD_REFUSED)
+}
+
+pub fn spawn(work: impl FnOnce() + Send + 'static) -> Result<JoinHandle<()>> {
+    std::thread::Builder::new().spawn(work).context(THREAD_REFUSED)
+}
+
+/// Work on a thread of its own, which may take long or never end. Dropping this abandons it.
+pub struct Background<T>(Receiver<std::thread::Result<T>>);
+
+impl<T: Send + 'static> Background<T> {
+    pub fn start(work: impl FnOnce() -> T + Send + 'static) -> Result<Background<T>> {
+        let (sender, receiver) = channel();
+        spawn(move || _ = sender.send(catch_unwind(AssertUnwindSafe(work))))?;
+        Ok(Background(receiver))
+    }
+
+    /// The result, or `None` if it does not come within this time. It can be taken only once.
+    pub fn wait(&self, patience: Duration) -> Option<T> {
+        let mut stopwatch = Stopwatch::start();
+        loop {
+            let left = patience.saturating_sub(stopwatch.look());
+            if let Ok(outcome) = self.0.recv_timeout(left.min(NAP)) {
+                return Some(outcome.unwrap_or_else(|panic| resume_unwind(panic)));
+            }
+            if left <= NAP {
+                return None;
+            }
+        }
+    }
+
+    /// The result, if it has come.
+    pub fn poll(&self) -> Option<T> {
+        self.wait(Duration::ZERO)
+    }
 }

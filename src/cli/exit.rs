@@ -1,7 +1,7 @@
 //! The ways in which a command ends.
 
 use crate::system::signals::Stop;
-use std::fmt::{self, Display};
+use std::fmt::Display;
 
 /// How a command that ran ended.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,16 +32,9 @@ impl Exit {
 }
 
 /// An error in the arguments.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
 pub struct Usage(String);
-
-impl Display for Usage {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for Usage {}
 
 pub fn usage(cause: impl Display) -> anyhow::Error {
     Usage(cause.to_string()).into()

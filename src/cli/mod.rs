@@ -11,14 +11,15 @@ mod terminal;
 
 use crate::run::workers::device::wait_for_devices;
 use crate::system::{memory, shell, signals};
-use crate::threads::SpareThreads;
+use crate::text::one_line;
+use crate::threads::start_global_pool;
 use anyhow::Result;
 use clap::Parser;
 use commands::Cli;
 use exit::{Exit, Usage, usage};
 use std::process::ExitCode;
 use std::time::Duration;
-use terminal::{Ui, escaped};
+use terminal::Ui;
 
 /// A device may be in the middle of a launch, or its driver of a build.
 const PATIENCE_WITH_DEVICES: Duration = Duration::from_secs(1);
@@ -52,7 +53,7 @@ pub fn main() -> ExitCode {
 fn with_arguments_escaped(error: clap::Error) -> clap::Error {
     let given: Vec<String> =
         shell::arguments().iter().map(|arg| arg.to_string_lossy().into_owned()).collect();
-    let shown: Vec<String> = given.iter().map(|arg| escaped(arg).into_owned()).collect();
+    let shown: Vec<String> = given.iter().map(|arg| one_line(arg)).collect();
     if shown == given {
         return error;
     }
@@ -66,6 +67,6 @@ fn run(cli: Cli, ui: Ui) -> Result<Exit> {
     }
     signals::survive_file_size_limit();
     memory::spare_address_space();
-    SpareThreads::up_to(machine.busy_cores())?.into_global_pool()?;
+    start_global_pool(machine.busy_cores())?;
     cli.command.run(machine, cli.common.has_no_threads(), ui)
 }

@@ -1,16 +1,14 @@
 //! A lock file, which keeps a second process away from a state. The system releases the lock when its
 //! process ends, however it ends.
 
-use crate::system::files::{host_name, names, try_lock};
+use super::names;
+use crate::text::{Shown, one_line};
 use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 /// A lock file is empty, or has this and then its holder.
 const MARK: &str = "semimagic ";
-
-/// A lock file that seems to be replaced this often is on a file system that gives no identities.
-const MOST_TRIES: u32 = 100;
 
 pub struct Lock {
     path: PathBuf,
@@ -19,43 +17,39 @@ pub struct Lock {
 
 pub enum Attempt {
     Taken(Lock),
-    /// By whom, if the file says so.
+    /// Another process has it. The file may say which.
     Held(Option<String>),
     /// The file system has no locks.
     Impossible(io::Error),
 }
 
 impl Lock {
-    pub fn attempt(path: &Path) -> io::Result<Attempt> {
-        Lock::attempt_with(path, try_lock)
+    /// Others can read the file, so `machine` must not give this machine's name away.
+    pub fn attempt(path: &Path, machine: &str) -> io::Result<Attempt> {
+        let file = open(path)?;
+        let outcome = file.try_lock();
+        Ok(Lock::after(outcome, path, file, machine))
     }
 
-    fn attempt_with(
-        path: &Path,
-        try_lock: impl Fn(&File) -> Result<(), TryLockError>,
-    ) -> io::Result<Attempt> {
-        for _ in 0..MOST_TRIES {
-            let file = open(path)?;
-            match try_lock(&file) {
-                // The last holder may have removed the file between our opening and locking it.
-                Ok(()) if !names(path, &file) => {}
-                Ok(()) => return Ok(Attempt::Taken(Lock::signed(path, file))),
-                // SMB answers for a held lock as if we had no access.
-                Err(TryLockError::Error(error)) if error.kind() != ErrorKind::PermissionDenied => {
-                    return Ok(Attempt::Impossible(error));
+    fn after(outcome: Result<(), TryLockError>, path: &Path, mut file: File, machine: &str) -> Attempt {
+        let on_this_machine = format!("on machine {machine}");
+        match outcome {
+            Ok(()) => {
+                // The holder's name is only for messages, so writing it may fail.
+                if holder(&file).is_some() && file.set_len(0).and_then(|()| file.rewind()).is_ok() {
+                    let _ = writeln!(file, "{MARK}process {} {on_this_machine}", std::process::id());
                 }
-                Err(_) => return Ok(Attempt::Held(holder(&file).filter(|holder| !holder.is_empty()))),
+                Attempt::Taken(Lock { path: path.into(), file })
+            }
+            // SMB answers for a held lock as if we had no access.
+            Err(TryLockError::Error(error)) if error.kind() != ErrorKind::PermissionDenied => {
+                Attempt::Impossible(error)
+            }
+            Err(_) => {
+                let holder = holder(&file).filter(|holder| !holder.is_empty());
+                Attempt::Held(holder.map(|it| one_line(&it).replace(&on_this_machine, "on this machine")))
             }
         }
-        Ok(Attempt::Impossible(io::Error::other("the file system does not tell one file from another")))
-    }
-
-    fn signed(path: &Path, mut file: File) -> Lock {
-        // Only for messages, so it may fail.
-        if holder(&file).is_some() && file.set_len(0).and_then(|()| file.rewind()).is_ok() {
-            let _ = writeln!(file, "{MARK}process {} on {}", std::process::id(), host_name());
-        }
-        Lock { path: path.into(), file }
     }
 
     /// Whether the lock still keeps others away. It does not once its file has been deleted.
@@ -68,7 +62,7 @@ impl Lock {
 /// be all that another user's file allows.
 fn open(path: &Path) -> io::Result<File> {
     if path.exists() && !path.is_file() {
-        return Err(io::Error::other(format!("{} is not a regular file", path.display())));
+        return Err(io::Error::other(format!("{} is not a regular file", path.shown())));
     }
     match File::options().read(true).write(true).create(true).truncate(false).open(path) {
         Err(error) if error.kind() == ErrorKind::PermissionDenied && path.exists() => File::open(path),
@@ -76,7 +70,7 @@ fn open(path: &Path) -> io::Result<File> {
     }
 }
 
-/// Empty if the file is. Nothing if it is somebody's own file, and no lock file at all.
+/// What the file says of its holder, or `None` if it is somebody's own file and no lock file at all.
 fn holder(mut file: &File) -> Option<String> {
     let mut text = String::new();
     file.rewind().and_then(|()| file.take(1024).read_to_string(&mut text)).ok()?;
@@ -99,10 +93,11 @@ mod tests {
     fn a_lock_that_is_held_is_refused_and_left_alone_however_the_system_says_so() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("lock");
-        let first = Lock::attempt(&path).unwrap();
-        let failing =
-            |kind: ErrorKind| Lock::attempt_with(&path, |_| Err(TryLockError::Error(kind.into()))).unwrap();
-        for second in [Lock::attempt(&path).unwrap(), failing(ErrorKind::PermissionDenied)] {
+        let first = Lock::attempt(&path, "tag").unwrap();
+        let failing = |kind: ErrorKind| {
+            Lock::after(Err(TryLockError::Error(kind.into())), &path, open(&path).unwrap(), "tag")
+        };
+        for second in [Lock::attempt(&path, "tag").unwrap(), failing(ErrorKind::PermissionDenied)] {
             assert!(matches!(second, Attempt::Held(_)));
         }
         assert!(matches!(failing(ErrorKind::Unsupported), Attempt::Impossible(_)));
@@ -115,14 +110,14 @@ mod tests {
     fn only_our_own_lock_file_is_removed() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("lock");
-        let first = Lock::attempt(&path).unwrap();
+        let first = Lock::attempt(&path, "tag").unwrap();
         fs::remove_file(&path).unwrap();
-        let second = Lock::attempt(&path).unwrap();
+        let second = Lock::attempt(&path, "tag").unwrap();
         drop(first);
         assert!(path.exists());
         drop(second);
         fs::write(&path, "my notes").unwrap();
-        drop(Lock::attempt(&path).unwrap());
+        drop(Lock::attempt(&path, "tag").unwrap());
         assert_eq!(fs::read(&path).unwrap(), b"my notes");
     }
 }

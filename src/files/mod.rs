@@ -1,13 +1,15 @@
 //! Writing files so that it never costs the user anything. States and tables both go through here.
 
-mod draft;
 mod lock;
+mod replacement;
 mod target;
 
-pub use draft::{Draft, Replacing, remove_unfinished_drafts};
 pub use lock::{Attempt, Lock};
+pub use replacement::{Replacement, ensure_replaceable, remove_temporary_files};
 pub use target::Target;
 
+use same_file::Handle;
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 /// The same name with a suffix.
@@ -19,4 +21,10 @@ pub fn beside(path: &Path, suffix: &str) -> PathBuf {
 
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Whether `path` names this open file now.
+fn names(path: &Path, file: &File) -> bool {
+    let open = file.try_clone().and_then(Handle::from_file);
+    path.is_file() && open.is_ok_and(|open| Handle::from_path(path).is_ok_and(|named| named == open))
 }

@@ -1,7 +1,7 @@
 //! What a path that is to be written leads to.
 
-use super::folder_of;
-use crate::system::files::{IGNORES_CASE, descriptor_named, is_device, names, standard_streams};
+use super::{folder_of, names};
+use crate::system::files::{IGNORES_CASE, descriptor_named, is_device, standard_streams};
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};

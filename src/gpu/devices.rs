@@ -1,6 +1,7 @@
 //! The devices that the installed drivers offer.
 
 use super::opencl::failure;
+use crate::text::one_line;
 use anyhow::Result;
 use cl3::device::{self, get_device_ids, get_device_info};
 use cl3::error_codes::{CL_PLATFORM_NOT_FOUND_KHR, DLOPEN_RUNTIME_LOAD_FAILED};
@@ -40,19 +41,12 @@ pub struct Device {
 }
 
 /// No OpenCL driver is installed.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "no OpenCL driver was found; install your card's, and on Linux the loader ocl-icd-libopencl1. On Windows both \
+     come with the graphics driver"
+)]
 pub struct NoDriver;
-
-impl std::fmt::Display for NoDriver {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(
-            "no OpenCL driver was found; install your card's, such as nvidia-opencl-icd, rocm-opencl-icd or \
-             intel-opencl-icd, and the loader ocl-icd-libopencl1. On Windows they come with the graphics driver",
-        )
-    }
-}
-
-impl std::error::Error for NoDriver {}
 
 /// In the order in which the drivers give them. Fails with [`NoDriver`].
 pub fn devices() -> Result<Vec<Device>> {
@@ -137,7 +131,7 @@ impl Device {
 
     /// For messages.
     pub fn label(&self) -> String {
-        format!("device {} ({})", self.number, self.name)
+        format!("device {} ({})", self.number, one_line(&self.name))
     }
 }
 

@@ -29,13 +29,6 @@ use variant::VARIANTS;
 pub use variant::Variant;
 
 /// A device has given a wrong result, or its tables have changed.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
 pub struct Disagrees(pub String);
-
-impl std::fmt::Display for Disagrees {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.0)
-    }
-}
-
-impl std::error::Error for Disagrees {}

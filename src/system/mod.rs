@@ -9,4 +9,4 @@ mod windows;
 #[cfg(windows)]
 use windows as this_system;
 
-pub use this_system::{clock, files, memory, pages, processors, shell, signals};
+pub use this_system::{files, memory, pages, processors, shell, signals};

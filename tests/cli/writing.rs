@@ -71,10 +71,9 @@ fn modes_and_links_are_kept() {
         fs::hard_link(folder.path(&format!("far/{name}")), folder.path(&format!("twin-{name}"))).unwrap();
     }
     run(4);
-    assert_eq!((folder.steps_done("twin-state"), folder.steps_done("far/state.prev")), (Some(12), Some(6)));
-    assert_eq!(text(&folder, "twin-table").lines().count(), 1 + 12);
-    run(1);
-    assert_eq!(text(&folder, "twin-table").lines().count(), 1 + 3);
+    // A hard link is a backup of what was there, and stays so.
+    assert_eq!(["far/state", "twin-state"].map(|name| folder.steps_done(name)), [Some(12), Some(6)]);
+    assert_eq!(["table", "twin-table"].map(|name| text(&folder, name).lines().count()), [1 + 12, 1 + 6]);
     folder.run("total --order 4 --state far/state --per-batch state").exits(2).says("different files");
 }
 

@@ -9,7 +9,7 @@ use crate::estimate::{Estimate, Estimator, Knuth, Lines};
 use crate::machine::Machine;
 use crate::published;
 use crate::sets::Kind;
-use crate::threads::{spawn_working, start_up_to};
+use crate::threads;
 use anyhow::Result;
 use serde_json::json;
 use std::collections::BTreeMap;
@@ -143,21 +143,13 @@ fn start_sampling<E: Estimator>(
     threads: usize,
 ) -> Result<mpsc::Receiver<(u64, E::Sample)>> {
     let (sender, receiver) = mpsc::sync_channel(1 << 12);
-    let next = Arc::new(AtomicU64::new(0));
-    start_up_to(threads, || {
-        let estimator = estimator.clone();
-        let sender = sender.clone();
-        let next = next.clone();
-        let work = move || {
-            loop {
-                let number = next.fetch_add(1, Relaxed);
-                if number >= wanted || sender.send((number, estimator.sample(seed, number))).is_err() {
-                    break;
-                }
-            }
-        };
-        spawn_working(work)
-    })?;
+    let estimator = estimator.clone();
+    // Each thread takes the lowest number left, so few samples have to wait for their turn.
+    let next = AtomicU64::new(0);
+    threads::pool(threads)?.spawn_broadcast(move |_| {
+        let mut numbers = std::iter::repeat_with(|| next.fetch_add(1, Relaxed)).take_while(|&it| it < wanted);
+        let _ = numbers.try_for_each(|number| sender.send((number, estimator.sample(seed, number))));
+    });
     Ok(receiver)
 }
 

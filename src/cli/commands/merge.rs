@@ -9,6 +9,7 @@ use crate::machine::Machine;
 use crate::run::results::merge::{Inputs, Merged, ShardsLeft, merge};
 use crate::run::selected::{Ranges, Shard};
 use crate::run::state::{CountState, State, TotalState};
+use crate::text::Shown;
 use anyhow::{Result, bail, ensure};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -117,11 +118,11 @@ fn finish_count(
             ensure!(
                 loses_nothing,
                 "cannot save to {}: it has steps that the merged run has not",
-                path.display()
+                path.shown()
             );
             save(saver, &state, ui)?;
         }
-        Some(path) => ui.warn(format!("the merged run was not saved to {}; keep the shards", path.display())),
+        Some(path) => ui.warn(format!("the merged run was not saved to {}; keep the shards", path.shown())),
         None => {}
     }
     exit
@@ -140,7 +141,7 @@ fn finish_total(
         if let Some(State::Total(earlier)) = saver.open(&State::Total(total.clone()))?
             && total.absorb(&earlier)
         {
-            ui.note(format!("Merged what {} held already, too.", path.display()));
+            ui.note(format!("Merged what {} held already, too.", path.shown()));
         }
         save(saver, &State::Total(total.clone()), ui).inspect(|()| report.place = Place::file(path))
     });
@@ -159,7 +160,7 @@ fn finish_total(
 
 fn save(mut saver: Saver, state: &State, ui: Ui) -> Result<()> {
     saver.save(state)?;
-    ui.note(format!("Saved the merged run to {}.", saver.path().display()));
+    ui.note(format!("Saved the merged run to {}.", saver.path().shown()));
     Ok(())
 }
 

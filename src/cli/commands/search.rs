@@ -9,7 +9,7 @@ use crate::run::selected::Ranges;
 use crate::search::{Event, MOST_THREADS, search_class};
 use crate::sets::{Classes, Order};
 use crate::square::Square;
-use crate::threads::SpareThreads;
+use crate::threads;
 use anyhow::{Result, bail, ensure};
 use hashbrown::HashSet;
 use rand::{Rng, SeedableRng};
@@ -120,9 +120,7 @@ impl Task for Searching<'_> {
 /// The search ends when nobody receives, and the channel closes when the classes run out.
 fn start_searching(named: Option<Ranges>, seed: u64, machine: Machine) -> Result<Receiver<News>> {
     let (sender, receiver) = channel();
-    let mut spares = SpareThreads::up_to(machine.threads.min(MOST_THREADS))?;
-    let pool = spares.pool(spares.len())?;
-    pool.spawn(move || {
+    threads::pool(machine.threads.min(MOST_THREADS))?.spawn(move || {
         let classes = Classes::of(Order::SIX);
         let search = |id: u32| {
             let report = |event: Event| sender.send(News { id, event }).map_or(Break(()), Continue);

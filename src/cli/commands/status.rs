@@ -8,6 +8,7 @@ use crate::run::disk::states_in;
 use crate::run::format::read_state;
 use crate::run::selected::Shards;
 use crate::run::state::{State, TotalState};
+use crate::text::Shown;
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
 
@@ -32,7 +33,7 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
             add(&mut totals, path, total);
         }
         let report = Report { file: Some(path), ..Report::new(Place::file(path), machine, ui) };
-        report.print(&state).with_context(|| path.display().to_string())
+        report.print(&state).with_context(|| path.shown())
     };
     let mut failed = false;
     let mut note_outcome = |outcome: Result<Exit>| match outcome {
@@ -71,7 +72,7 @@ fn files_named(path: &Path, ui: Ui) -> Result<Vec<PathBuf>> {
     if !path.is_dir() {
         return Ok(vec![path.into()]);
     }
-    let name = if path == Path::new(".") { "this folder".to_string() } else { path.display().to_string() };
+    let name = if path == Path::new(".") { "this folder".to_string() } else { path.shown() };
     let states = states_in(path).with_context(|| format!("cannot list {name}"))?;
     if states.is_empty() {
         ui.note(format!("There are no state files in {name}. A long `count` or `total` makes one."));

@@ -6,6 +6,7 @@ use crate::cli::terminal::Ui;
 use crate::run::ledger::{Settled, TotalLedger};
 use crate::run::results::passes::Pass;
 use crate::run::state::Numbering;
+use crate::text::Shown;
 
 pub struct Announcer {
     /// The passes that were complete at the start, or have been announced, from 1.
@@ -61,7 +62,7 @@ fn verdict(Settled { right, wrong }: &Settled, ledger: &TotalLedger) -> String {
     for &(id, value) in wrong {
         let origin =
             describe(ledger.known.contribution(id).and_then(|contribution| contribution.origin.as_ref()));
-        let file = ledger.file_of(id).map(|file| format!(" in {}", file.display())).unwrap_or_default();
+        let file = ledger.file_of(id).map(|file| format!(" in {}", file.shown())).unwrap_or_default();
         text += &format!("; contribution {id} ({origin}){file} was wrong, with {value}");
     }
     text

@@ -1,10 +1,11 @@
 //! Who did a total's steps, and how far they agree.
 
 use super::{Findings, Place};
-use crate::cli::terminal::{human, one_line};
+use crate::cli::terminal::human;
 use crate::run::results::spent::{self, Row};
 use crate::run::selected::Ranges;
 use crate::run::state::{Origin, TotalState, Unit};
+use crate::text::one_line;
 use serde_json::{Value, json};
 
 /// People are shown so many of the disputed steps.

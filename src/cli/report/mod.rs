@@ -16,12 +16,14 @@ pub use place::{Place, count_command};
 pub use summary::Summary;
 
 use crate::cli::exit::{Exit, usage};
-use crate::cli::terminal::{Ui, human, one_line};
+use crate::cli::terminal::{Ui, human};
 use crate::machine::Machine;
 use crate::run::disk::Store;
 use crate::run::results::spent;
 use crate::run::results::tables::Destination;
 use crate::run::state::{State, Steps, TotalState, Unit};
+use crate::text::Shown;
+use crate::text::one_line;
 use anyhow::Result;
 use findings::Findings;
 use serde_json::{Value, json};
@@ -83,7 +85,7 @@ impl Report<'_> {
             ui.print(self.as_json(&summary, &findings))
         } else {
             let heading =
-                self.file.map_or_else(|| "Count of".to_string(), |file| format!("{}:", file.display()));
+                self.file.map_or_else(|| "Count of".to_string(), |file| format!("{}:", file.shown()));
             findings.print(&format!("{heading} {}", state.describe()), ui)
         };
         if self.forgives_mismatches {

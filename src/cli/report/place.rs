@@ -4,6 +4,8 @@ use crate::files::folder_of;
 use crate::run::selected::Shard;
 use crate::run::state::{CountState, TotalState};
 use crate::sets::Kind;
+use crate::system::shell;
+use crate::text::Shown;
 use std::path::{Path, PathBuf};
 
 /// More files than this are named by their folder, if they have one.
@@ -20,11 +22,12 @@ pub enum Place {
     },
 }
 
-/// As one word of a command.
+/// A name as one word of a command. Backticks end a command in a message, so none may be in it.
 fn word(path: &Path) -> String {
-    let text = path.to_string_lossy();
-    let text = if text.starts_with('-') { format!("./{text}").into() } else { text };
-    shell_escape::escape(text).into_owned()
+    let is_like_an_option = path.to_string_lossy().starts_with('-');
+    let path = if is_like_an_option { Path::new(".").join(path) } else { path.into() };
+    let can_be_shown = path.to_str().is_some_and(|name| name == path.shown() && !name.contains('`'));
+    shell::word(path.as_os_str(), can_be_shown)
 }
 
 fn common_folder(files: &[PathBuf]) -> Option<&Path> {

@@ -74,10 +74,7 @@ impl Checkpoints {
         }
         let saver = self.saver.clone();
         let work = move || checkpoint(&mut lock(&saver), snapshot.as_ref().as_ref());
-        match std::thread::Builder::new().spawn(work.clone()) {
-            Ok(thread) => self.under_way = Some(thread),
-            Err(_) => work()?.tell(driver),
-        }
+        self.under_way = Some(std::thread::Builder::new().spawn(work)?);
         Ok(())
     }
 

@@ -11,6 +11,7 @@ use crate::run::driver::DeviceChoice;
 use crate::run::ledger::Ledger;
 use crate::run::results::tables::Destination;
 use crate::run::state::{CountState, State};
+use crate::text::Shown;
 use anyhow::{Result, ensure};
 use std::path::{Path, PathBuf};
 
@@ -68,10 +69,8 @@ impl<'a> LongRun<'a> {
         if self.options.dry_run {
             let saved = peek(saver.path()).filter(|saved| saved.is_same_run(fresh));
             if exists && saved.is_none() {
-                self.ui.warn(format!(
-                    "{} is no whole state of this run, and is left out",
-                    saver.path().display()
-                ));
+                self.ui
+                    .warn(format!("{} is no whole state of this run, and is left out", saver.path().shown()));
             }
             return Ok(saved);
         }
@@ -88,7 +87,7 @@ impl<'a> LongRun<'a> {
 
     /// `done` is what the steps that need no more work are called.
     pub(super) fn introduce(&self, path: &Path, ledger: &Ledger, resumes: bool, done: &str) {
-        let name = path.display();
+        let name = path.shown();
         let steps = ledger.steps();
         if !resumes {
             let state = ledger.own_state(0.0);

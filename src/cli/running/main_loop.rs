@@ -1,7 +1,8 @@
 //! The loop of every command that takes long: take results, draw, save, stop.
 
 use crate::cli::exit::Exit;
-use crate::cli::terminal::{Progress, Signals, Stopwatch, Ui};
+use crate::cli::terminal::{Progress, Signals, Ui};
+use crate::clock::Stopwatch;
 use anyhow::Result;
 use std::time::{Duration, Instant};
 
@@ -50,7 +51,7 @@ impl MainLoop {
     pub fn run(&self, task: &mut impl Task) -> Result<Exit> {
         let time_left = self.time_limit.map(|limit| limit.saturating_sub(self.start.elapsed()));
         let mut stopwatch = Stopwatch::start();
-        let mut progress = Progress::new(self.ui);
+        let mut progress = Progress::new(self.ui)?;
         let mut until_stopped = || loop {
             task.take_results(stopwatch.look(), &mut progress)?;
             let spent = stopwatch.look();

@@ -4,6 +4,7 @@ use crate::cli::terminal::Ui;
 use crate::files::beside;
 use crate::run::disk::{Pool, Pooled, Store};
 use crate::run::state::{State, TotalState};
+use crate::text::Shown;
 use anyhow::Result;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -82,7 +83,7 @@ pub fn take_up_rescued(path: &Path, own: &mut TotalState, ui: Ui) -> Vec<Store> 
         if let Ok(opened) = Store::open(&refuge, &State::Total(own.clone()))
             && let Some(State::Total(rescued)) = &opened.saved
         {
-            ui.note(format!("Taking up the work that was rescued to {}.", refuge.display()));
+            ui.note(format!("Taking up the work that was rescued to {}.", refuge.shown()));
             own.absorb(rescued);
             stores.push(opened.store);
         }

@@ -6,6 +6,7 @@ use crate::cli::report::Summary;
 use crate::cli::terminal::Ui;
 use crate::run::disk::{Pooled, Store, TakenOver, save_aside};
 use crate::run::state::State;
+use crate::text::Shown;
 use anyhow::{Result, anyhow};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -63,11 +64,11 @@ impl Saver {
     pub fn checkpoint(&mut self, state: &State) -> Result<()> {
         let is_news = self.store.is_none() || self.failing;
         match self.write(state) {
-            Ok(()) if is_news => self.ui.note(format!("Saved the state to {}.", self.path.display())),
+            Ok(()) if is_news => self.ui.note(format!("Saved the state to {}.", self.path.shown())),
             Ok(()) => {}
             Err(error) if error.is::<TakenOver>() => return Err(error),
             Err(error) => {
-                let instead = self.rescue(state).map(|path| format!("saved to {} instead; ", path.display()));
+                let instead = self.rescue(state).map(|path| format!("saved to {} instead; ", path.shown()));
                 self.ui.warn(format!(
                     "{error:#}; {}the count goes on, and will try again",
                     instead.unwrap_or_default()
@@ -91,7 +92,7 @@ impl Saver {
         state.check_sums()?;
         if let Err(error) = self.write(state) {
             if let Some(path) = (!error.is::<TakenOver>()).then(|| self.rescue(state)).flatten() {
-                let path = path.display();
+                let path = path.shown();
                 self.ui
                     .warn(format!("{error:#}; saved to {path} instead, where the same command will find it"));
                 return Ok(());
@@ -110,10 +111,8 @@ impl Saver {
             Exit::TimeLimit => "at the time limit",
             Exit::Signal(_) => "by a signal",
         };
-        self.ui.note(format!(
-            "Stopped {why}. Saved to {}; run the same command to resume.",
-            self.path.display()
-        ));
+        self.ui
+            .note(format!("Stopped {why}. Saved to {}; run the same command to resume.", self.path.shown()));
         Ok(())
     }
 
@@ -127,7 +126,7 @@ impl Saver {
     fn set_aside(&self, state: &State, error: anyhow::Error) -> anyhow::Error {
         let place_is_taken = error.is::<TakenOver>() || self.store.is_none();
         match place_is_taken.then(|| save_aside(&self.path, state)) {
-            Some(Ok(Some(aside))) => anyhow!("{error:#}. This process's own work is in {}", aside.display()),
+            Some(Ok(Some(aside))) => anyhow!("{error:#}. This process's own work is in {}", aside.shown()),
             Some(Ok(None)) => anyhow!("{error:#}. That file has every step that this process has"),
             Some(Err(_)) | None => error.context("the work since the last save is lost"),
         }

@@ -13,6 +13,7 @@ use crate::run::results::passes::Pass;
 use crate::run::selected::Shards;
 use crate::run::state::{State, Subject, TotalState};
 use crate::sets::Kind;
+use crate::text::Shown;
 use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -65,7 +66,7 @@ impl LongRun<'_> {
         ensure!(
             !request.recheck || held.contributions().len() > 0,
             "there is nothing to recheck: {} holds no steps of this run ({}); name a state with --state, or a folder with --pool",
-            request.pool.unwrap_or(saver.path()).display(),
+            request.pool.unwrap_or(saver.path()).shown(),
             request.subject.describe()
         );
         let has_changed = passes > own.passes || !rescued.is_empty();
@@ -95,7 +96,7 @@ impl LongRun<'_> {
         let done = if request.recheck { "confirmed" } else { "done" };
         if let Some(folder) = request.pool {
             let counted = human::out_of(steps.done, steps.asked);
-            self.ui.note(format!("With the pool {}, {counted} steps are {done}.", folder.display()));
+            self.ui.note(format!("With the pool {}, {counted} steps are {done}.", folder.shown()));
         }
         // A pool gets no file from a run that has nothing to add, unless one was asked for.
         let adds_nothing = request.pool.is_some() && steps.left() == 0 && rescued.is_empty();
@@ -110,7 +111,7 @@ impl LongRun<'_> {
     }
 
     fn join_pool(&self, folder: &Path, subject: Subject) -> Result<Pooling> {
-        let name = folder.display();
+        let name = folder.shown();
         ensure!(folder.is_dir() || !folder.exists(), "cannot use {name} as a pool: it is not a folder");
         if !self.options.dry_run {
             std::fs::create_dir_all(folder).with_context(|| format!("cannot make the pool {name}"))?;
@@ -119,7 +120,7 @@ impl LongRun<'_> {
             && Target::full_name(state).as_deref().and_then(Path::parent)
                 != folder.canonicalize().ok().as_deref()
         {
-            let state = state.display();
+            let state = state.shown();
             self.ui.warn(format!(
                 "{state} lies outside the pool {name}, so the other runs will not see its steps"
             ));

@@ -13,7 +13,7 @@ const TICK: Duration = Duration::from_millis(50);
 /// Runs `work`, while another thread shows what its meter reads. A signal meanwhile ends the process.
 pub fn with_progress<T>(ui: Ui, work: impl FnOnce(&Meter) -> Result<T>) -> Result<T> {
     let meter = &Meter::default();
-    let progress = Progress::new(ui);
+    let progress = Progress::new(ui)?;
     std::thread::scope(|scope| {
         // Dropping the sender tells the other thread that the work has ended.
         let (_working, ended) = channel::<()>();

@@ -6,12 +6,10 @@ pub mod human;
 mod metered;
 mod progress;
 mod signals;
-mod stopwatch;
 mod ui;
 mod writer;
 
 pub use metered::with_progress;
 pub use progress::Progress;
 pub use signals::{Signals, WorkToSave};
-pub use stopwatch::Stopwatch;
-pub use ui::{Ui, escaped, labelled, one_line, warn};
+pub use ui::{Ui, labelled, warn};

@@ -2,6 +2,7 @@
 
 use super::writer::Writer;
 use super::{Ui, human};
+use anyhow::Result;
 use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
@@ -14,17 +15,17 @@ pub struct Progress {
 }
 
 impl Progress {
-    pub fn new(ui: Ui) -> Progress {
+    pub fn new(ui: Ui) -> Result<Progress> {
         let is_dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
         let has_bar = std::io::stderr().is_terminal() && !is_dumb;
-        Progress { quiet: ui.quiet, has_bar, shown: Instant::now(), writer: Writer::start(has_bar) }
+        Ok(Progress { quiet: ui.quiet, has_bar, shown: Instant::now(), writer: Writer::start(has_bar)? })
     }
 
     /// Takes the bar off the screen for a result. This may wait for the terminal.
-    pub fn aside<T>(&mut self, print: impl FnOnce() -> T) -> T {
+    pub fn aside(&mut self, print: impl FnOnce() -> Result<()>) -> Result<()> {
         if self.has_bar {
             self.writer.finish();
-            self.writer = Writer::start(true);
+            self.writer = Writer::start(true)?;
         }
         print()
     }

@@ -1,9 +1,9 @@
 //! Requests to stop. A command polls for them and ends in good order. If it cannot, as when nobody reads
 //! its output, a watchdog ends the process for it, though never while it has work to save.
 
-use crate::files::remove_unfinished_drafts;
-use crate::system::shell::THREAD_REFUSED;
+use crate::files::remove_temporary_files;
 use crate::system::signals::{self, Stop};
+use crate::threads;
 use anyhow::{Context, Result};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::Duration;
@@ -29,7 +29,7 @@ impl Signals {
     }
 
     fn catch_with(patience: Duration) -> Result<Signals> {
-        std::thread::Builder::new().spawn(move || watch(patience)).context(THREAD_REFUSED)?;
+        threads::spawn(move || watch(patience))?;
         signals::catch().context("cannot catch signals")?;
         Ok(Signals(()))
     }
@@ -68,7 +68,7 @@ fn watch(patience: Duration) {
         let is_alive = HAS_WORK_TO_SAVE.load(SeqCst) || HAS_PRINTED.swap(false, SeqCst);
         waited = if is_alive { Duration::ZERO } else { waited + TICK };
         if waited > patience {
-            remove_unfinished_drafts();
+            remove_temporary_files();
             stop.end_process();
         }
     }

@@ -3,6 +3,7 @@
 use super::ascii::fit_for;
 use super::signals::note_printing;
 use super::writer::tell;
+use crate::text::escaped;
 use anyhow::{Context, Result};
 use std::borrow::Cow;
 use std::fmt::Display;
@@ -82,21 +83,4 @@ pub fn labelled(fields: &[(&str, String)]) -> String {
 
 pub fn warn(text: impl Display) {
     tell(format!("warning: {}", escaped(&text.to_string())));
-}
-
-/// For somebody else's text, which must not be able to add lines of its own.
-pub fn one_line(text: &str) -> String {
-    text.replace('\n', "\\u000a").replace('\u{2028}', "\\u2028").replace('\u{2029}', "\\u2029")
-}
-
-/// Spells out what a terminal would act on, such as the escape codes in a file's name. It does so as JSON
-/// does, so a line of JSON keeps its meaning.
-pub fn escaped(text: &str) -> Cow<'_, str> {
-    let turns_text_round = |c: char| matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
-    let acts = |c: char| c.is_control() && c != '\n' || turns_text_round(c);
-    if !text.contains(acts) {
-        return text.into();
-    }
-    let spelt = |c: char| if acts(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
-    text.chars().map(spelt).collect()
 }

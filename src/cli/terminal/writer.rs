@@ -3,6 +3,8 @@
 
 use super::ascii::fit_for;
 use super::bar;
+use crate::threads;
+use anyhow::Result;
 use indicatif::ProgressBar;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
@@ -44,12 +46,11 @@ fn write_line(line: &str) {
 pub struct Writer(Option<JoinHandle<()>>);
 
 impl Writer {
-    /// If no thread can be had, lines are written directly and progress is not shown.
-    pub fn start(has_bar: bool) -> Writer {
+    pub fn start(has_bar: bool) -> Result<Writer> {
         let (sender, messages) = sync_channel(MOST_WAITING);
-        let thread = std::thread::Builder::new().spawn(move || write_all(messages, has_bar)).ok();
-        *queue() = thread.is_some().then_some(sender);
-        Writer(thread)
+        let thread = threads::spawn(move || write_all(messages, has_bar))?;
+        *queue() = Some(sender);
+        Ok(Writer(Some(thread)))
     }
 
     pub fn finish(&mut self) {

@@ -4,6 +4,7 @@ use super::states_in;
 use crate::run::format::{self, Header, Unusable};
 use crate::run::selected::Shards;
 use crate::run::state::{Id, State, Subject, TotalState};
+use crate::text::Shown;
 use hashbrown::{HashMap, HashSet};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -37,7 +38,7 @@ impl Pool {
     pub fn read(&mut self, notes: &mut Vec<String>) -> bool {
         let paths = states_in(&self.folder).unwrap_or_else(|error| {
             if self.noted.insert(self.folder.clone()) {
-                let name = self.folder.display();
+                let name = self.folder.shown();
                 notes.push(format!("Cannot read the pool {name}: {error}. What was read from it is kept."));
             }
             Vec::new()
@@ -77,5 +78,5 @@ impl Pool {
 
 /// The note about a file in a folder that could not be used.
 pub fn skipped(path: &Path, why: Unusable) -> String {
-    format!("Skipped {}: {why}.", path.display())
+    format!("Skipped {}: {why}.", path.shown())
 }

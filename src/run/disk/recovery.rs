@@ -3,6 +3,7 @@
 use crate::files::beside;
 use crate::run::format::{self, MAGIC, Unusable};
 use crate::run::state::State;
+use crate::text::Shown;
 use anyhow::{Context, Result, bail, ensure};
 use std::fs;
 use std::io::ErrorKind;
@@ -18,17 +19,17 @@ const MOVE_IT: &str = "It was left as it is: move it away, or name another file 
 /// The newest whole state of this run at `path`. A damaged file that has a whole one beside it is set aside.
 pub fn recover(path: &Path, run: &State, warnings: &mut Vec<String>) -> Result<Option<State>> {
     let previous_path = beside(path, PREVIOUS);
-    let name = path.display();
-    let previous_name = previous_path.display();
+    let name = path.shown();
+    let previous_name = previous_path.shown();
     let current = load_own(path, run)?;
     let previous = load_own(&previous_path, run)?;
-    ensure_replaceable(&beside(path, UNDER_WAY))?;
+    ensure_is_a_leftover(&beside(path, UNDER_WAY))?;
     match (current, previous) {
         (Ok(state), Ok(_)) => Ok(Some(state)),
         (Ok(state), Err(why)) => {
             if !is_missing(&why) {
                 let aside = set_aside(&previous_path)?;
-                warnings.push(format!("cannot use {previous_name}: {why}; moved it to {}", aside.display()));
+                warnings.push(format!("cannot use {previous_name}: {why}; moved it to {}", aside.shown()));
             }
             Ok(Some(state))
         }
@@ -40,7 +41,7 @@ pub fn recover(path: &Path, run: &State, warnings: &mut Vec<String>) -> Result<O
         }
         (Err(why), Ok(state)) => {
             let aside = set_aside(path)?;
-            let aside = aside.display();
+            let aside = aside.shown();
             warnings.push(format!(
                 "cannot use {name}: {why}; moved it to {aside}, resuming from {previous_name}"
             ));
@@ -66,31 +67,29 @@ fn load_own(path: &Path, run: &State) -> Result<Result<State, Unusable>> {
         Ok(state) if !state.is_same_run(run) => {
             bail!(
                 "{} belongs to another run ({}), not to this one ({}). {MOVE_IT}",
-                path.display(),
+                path.shown(),
                 state.describe(),
                 run.describe()
             )
         }
         Err(why) if !is_missing(&why) && !matches!(why, Unusable::Damaged(_)) => {
-            bail!("cannot use {}: {why}. {MOVE_IT}", path.display())
+            bail!("cannot use {}: {why}. {MOVE_IT}", path.shown())
         }
         outcome => Ok(outcome),
     }
 }
 
 /// A save that was cut off leaves the start of a state, or zeros. Anything else is somebody's file.
-fn ensure_replaceable(path: &Path) -> Result<()> {
+fn ensure_is_a_leftover(path: &Path) -> Result<()> {
     let ours =
         format::start_of(path).is_ok_and(|start| MAGIC.starts_with(&start) || start.iter().all(|&b| b == 0));
-    ensure!(ours || !path.exists(), "{} is in the way, and is not a state file. {MOVE_IT}", path.display());
+    ensure!(ours || !path.exists(), "{} is in the way, and is not a state file. {MOVE_IT}", path.shown());
     Ok(())
 }
 
 fn set_aside(path: &Path) -> Result<PathBuf> {
     let aside = unused_name(path, DAMAGED);
-    // A mount point cannot be renamed.
-    let outcome = fs::rename(path, &aside).or_else(|_| fs::copy(path, &aside).map(drop));
-    outcome.with_context(|| format!("cannot set the damaged {} aside", path.display()))?;
+    fs::rename(path, &aside).with_context(|| format!("cannot set the damaged {} aside", path.shown()))?;
     Ok(aside)
 }
 

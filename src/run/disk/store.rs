@@ -1,10 +1,11 @@
 //! A state's place on disk: the lock, and saves that are whole or not at all.
 
 use super::recovery::{self, PREVIOUS, UNDER_WAY};
-use crate::files::{Attempt, Draft, Lock, Replacing, Target, beside};
+use crate::files::{Attempt, Lock, Replacement, Target, beside, ensure_replaceable};
+use crate::machine::host_tag;
 use crate::run::format::{self, FileHash};
 use crate::run::state::State;
-use crate::system::files::names;
+use crate::text::Shown;
 use anyhow::{Context, Result, bail, ensure};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
@@ -29,20 +30,9 @@ pub struct Opened {
 }
 
 /// Another process has taken a state over, so this one may not save there any more.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("another process has written or taken {} in the meantime, so it was left as it is", .0.shown())]
 pub struct TakenOver(pub PathBuf);
-
-impl std::fmt::Display for TakenOver {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(
-            f,
-            "another process has written or taken {} in the meantime, so it was left as it is",
-            self.0.display()
-        )
-    }
-}
-
-impl std::error::Error for TakenOver {}
 
 /// The state at `path`, or the previous one there, without taking the lock.
 pub fn peek(path: &Path) -> Option<State> {
@@ -62,7 +52,7 @@ fn own_name(path: &Path) -> io::Result<PathBuf> {
 }
 
 fn cannot_write(path: &Path) -> String {
-    format!("cannot write the state file {}", path.display())
+    format!("cannot write the state file {}", path.shown())
 }
 
 impl Store {
@@ -84,16 +74,16 @@ impl Store {
     /// Takes `path` for the run that `run` describes, and reads what was saved of it.
     pub fn open(path: &Path, run: &State) -> Result<Opened> {
         let path = own_name(path).with_context(|| cannot_write(path))?;
-        let name = path.display();
+        let name = path.shown();
         let lock_path = beside(&path, LOCK);
         let mut warnings = Vec::new();
-        let lock = match Lock::attempt(&lock_path).with_context(|| cannot_write(&path))? {
+        let lock = match Lock::attempt(&lock_path, &host_tag()).with_context(|| cannot_write(&path))? {
             Attempt::Taken(lock) => Some(lock),
             Attempt::Held(holder) => bail!(
                 "{name} is in use by another semimagic process: {} is held by {}. If that process is gone, as it \
                  may be after a crash on a network file system, delete the lock file and run this again",
-                lock_path.display(),
-                holder.as_deref().unwrap_or("a process that left no name")
+                lock_path.shown(),
+                holder.as_deref().unwrap_or("another process")
             ),
             Attempt::Impossible(error) => {
                 warnings
@@ -121,44 +111,30 @@ impl Store {
             cannot_write(&self.path)
         );
         self.ensure_still_ours()?;
-        let draft = self.draft_in_any_room(&bytes).with_context(|| cannot_write(&self.path))?;
-        // Writing takes time, in which this process may have been suspended.
+        let replacement = self.write_in_any_room(&bytes).with_context(|| cannot_write(&self.path))?;
+        // Writing takes time, in which this process may have been suspended. So does keeping the previous save.
         self.ensure_still_ours()?;
-        let previous = beside(&self.path, PREVIOUS);
-        if File::open(&self.path).is_ok_and(|file| names(&previous, &file)) {
-            // A save was cut off just after it had made this link.
-            let _ = fs::remove_file(&previous);
-        }
-        self.put_in_place(draft, bytes.last_chunk().copied())
-    }
-
-    fn put_in_place(&mut self, draft: Draft, new_hash: Option<FileHash>) -> Result<()> {
-        let mut began_overwriting = false;
-        let outcome = draft.finish(|how| {
-            self.keep_as_previous(how);
-            // That takes time too.
-            self.ensure_still_ours().map_err(io::Error::other)?;
-            began_overwriting = how == Replacing::ByOverwriting;
-            Ok(())
-        });
-        let Err(error) = outcome else {
-            self.hash = new_hash;
-            return Ok(());
-        };
+        self.keep_as_previous();
+        self.ensure_still_ours()?;
+        let outcome = replacement.put_in_place();
         // A failure can come after we have changed the file. Any other change is another process's.
-        let found = format::hash_of(&self.path).unwrap_or(self.hash);
-        if began_overwriting || found == new_hash {
-            self.hash = found;
+        let new_hash = bytes.last_chunk().copied();
+        if outcome.is_ok() || format::hash_of(&self.path).is_ok_and(|found| found == new_hash) {
+            self.hash = new_hash;
         }
-        self.ensure_still_ours()?;
-        Err(error).with_context(|| cannot_write(&self.path))
+        if outcome.is_err() {
+            self.ensure_still_ours()?;
+        }
+        outcome.with_context(|| cannot_write(&self.path))
     }
 
     /// A lock does not stop a process that came after somebody deleted the lock file.
     fn ensure_still_ours(&mut self) -> Result<()> {
         let taken_over = || TakenOver(self.path.clone());
         if self.lock.as_ref().is_some_and(|lock| !lock.is_in_place()) {
-            match Lock::attempt(&beside(&self.path, LOCK)).with_context(|| cannot_write(&self.path))? {
+            match Lock::attempt(&beside(&self.path, LOCK), &host_tag())
+                .with_context(|| cannot_write(&self.path))?
+            {
                 Attempt::Taken(lock) => self.lock = Some(lock),
                 Attempt::Held(_) => bail!(taken_over()),
                 Attempt::Impossible(_) => self.lock = None,
@@ -171,11 +147,12 @@ impl Store {
         Ok(())
     }
 
-    fn draft_in_any_room(&self, bytes: &[u8]) -> io::Result<Draft> {
+    fn write_in_any_room(&self, bytes: &[u8]) -> io::Result<Replacement> {
+        ensure_replaceable(&self.path)?;
         let write = || {
-            let mut draft = Draft::named(&self.path, beside(&self.path, UNDER_WAY))?;
-            draft.file.write_all(bytes)?;
-            draft.sync().map(|()| draft)
+            let replacement = Replacement::named(&self.path, &beside(&self.path, UNDER_WAY))?;
+            replacement.file().write_all(bytes)?;
+            replacement.sync().map(|()| replacement)
         };
         let is_full =
             |error: &io::Error| matches!(error.kind(), ErrorKind::StorageFull | ErrorKind::QuotaExceeded);
@@ -185,22 +162,22 @@ impl Store {
     }
 
     /// As far as it can be done: a save does not fail for want of a spare.
-    fn keep_as_previous(&self, how: Replacing) {
+    fn keep_as_previous(&self) {
         if !self.path.exists() {
             return;
         }
         let previous = beside(&self.path, PREVIOUS);
         let _ = fs::remove_file(&previous);
         // A link takes no room, but not every file system has links.
-        if how == Replacing::ByRenaming && fs::hard_link(&self.path, &previous).is_ok() {
+        if fs::hard_link(&self.path, &previous).is_ok() {
             return;
         }
         let copy = || {
-            let mut draft = Draft::new(&previous)?;
-            draft.copy_access_of(&self.path);
-            io::copy(&mut File::open(&self.path)?, &mut draft.file)?;
-            draft.sync()?;
-            draft.finish(|_| Ok(()))
+            let replacement = Replacement::new(&previous)?;
+            replacement.copy_access_of(&self.path);
+            io::copy(&mut File::open(&self.path)?, &mut replacement.file())?;
+            replacement.sync()?;
+            replacement.put_in_place()
         };
         let _: io::Result<()> = copy();
     }

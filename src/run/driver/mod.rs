@@ -190,7 +190,7 @@ impl Driver {
         devices: Vec<(usize, Result<device::Ready>)>,
     ) -> Result<()> {
         let processor::Ready { plan, plan_hash, layout, addresses } = processor;
-        ensure!(*self.plan_hash.get_or_insert(plan_hash) == plan_hash, MachineErred::TABLES_CHANGED);
+        ensure!(*self.plan_hash.get_or_insert(plan_hash) == plan_hash, MachineErred::TablesChanged);
         let is_first_start = self.layout.replace(layout).is_none();
         self.plan = Some(plan);
         let waiting = |address: Sender<Work>| Worker { address, idle: Some(Work::default()), checks: None };

@@ -24,7 +24,7 @@ impl Snapshot {
     /// Fails with [`MachineErred`].
     pub fn check(&self) -> Result<Trusted> {
         let are_whole = self.tables.as_ref().is_none_or(|(plan, hash)| plan.hash_tables() == *hash);
-        ensure!(are_whole, MachineErred::TABLES_CHANGED);
+        ensure!(are_whole, MachineErred::TablesChanged);
         self.unchecked.state.check_sums()?;
         Ok(self.unchecked.clone())
     }

@@ -9,10 +9,10 @@ mod v3;
 pub use header::Header;
 
 use crate::run::state::State;
+use crate::text::Shown;
 use anyhow::{Context, Result};
 use fields::Fields;
 use sha2::{Digest, Sha256};
-use std::fmt;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
@@ -26,33 +26,19 @@ const HASH_BYTES: usize = 32;
 pub type FileHash = [u8; HASH_BYTES];
 
 /// Why a file gave no state.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
 pub enum Unusable {
+    #[error("{0}")]
     Io(io::Error),
     /// It may be a state that was cut short or altered, or no state at all.
+    #[error("{0}")]
     Damaged(&'static str),
+    #[error("it has format version {0}, from a newer semimagic; this one reads up to version {NEWEST}")]
     Newer(u32),
     /// It is not of the run that was wanted.
+    #[error("{0}")]
     Foreign(String),
 }
-
-impl fmt::Display for Unusable {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Unusable::Io(error) => error.fmt(f),
-            Unusable::Damaged(why) => f.write_str(why),
-            Unusable::Foreign(difference) => f.write_str(difference),
-            Unusable::Newer(version) => {
-                write!(
-                    f,
-                    "it has format version {version}, from a newer semimagic; this one reads up to version {NEWEST}"
-                )
-            }
-        }
-    }
-}
-
-impl std::error::Error for Unusable {}
 
 const NOT_A_STATE: Unusable = Unusable::Damaged("it is not a semimagic state file, or its start is damaged");
 const INCONSISTENT: Unusable = Unusable::Damaged("it is damaged: its fields contradict each other");
@@ -120,7 +106,7 @@ pub fn load_if(path: &Path, wanted: Header) -> Result<State, Unusable> {
 }
 
 pub fn read_state(path: &Path) -> Result<State> {
-    load(path).with_context(|| format!("cannot use {}", path.display()))
+    load(path).with_context(|| format!("cannot use {}", path.shown()))
 }
 
 /// Nothing if there is no file. One that is too short is filled up with zeros.

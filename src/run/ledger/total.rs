@@ -167,7 +167,7 @@ impl TotalLedger {
         for &(id, _) in self.made.iter().filter(|&&(_, maker)| maker == worker) {
             match self.own.contribution(id).and_then(|contribution| contribution.value_of(share.step)) {
                 None => return Ok(id),
-                Some(earlier) => ensure!(earlier == share.value, MachineErred::REPEAT_DIFFERS),
+                Some(earlier) => ensure!(earlier == share.value, MachineErred::RepeatDiffers),
             }
         }
         let id = Id(rand::random());

@@ -1,6 +1,7 @@
 //! Lists such as `7,9,20-29`, in the syntax that `sbatch --array` also takes.
 
 use crate::number::whole_number;
+use crate::text::excerpt;
 use anyhow::{Result, bail, ensure};
 use std::fmt;
 
@@ -44,7 +45,7 @@ impl Ranges {
         let number = |text: &str, item: &str| match whole_number(text) {
             Some(number) if number < end.into() => Ok(number as u32),
             Some(_) => bail!("{noun} {} is out of range; {valid}", text.trim()),
-            None => bail!("'{item}' is neither a number nor a range such as 0-199; {valid}"),
+            None => bail!("'{}' is neither a number nor a range such as 0-199; {valid}", excerpt(item)),
         };
         if let Some(grouped) = grouped_number(text, end) {
             bail!(

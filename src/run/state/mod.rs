@@ -97,25 +97,19 @@ pub fn checksum(first: usize, values: &[i64]) -> u64 {
 }
 
 fn compare_checksums(found: u64, running: u64) -> Result<()> {
-    ensure!(found == running, MachineErred::SUMS_CHANGED);
+    ensure!(found == running, MachineErred::SumsChanged);
     Ok(())
 }
 
 /// A sign of faulty memory or a faulty core.
-#[derive(Debug)]
-pub struct MachineErred(&'static str);
-
-impl MachineErred {
-    pub const SUMS_CHANGED: Self =
-        Self("the sums in memory differ from the running checksum of what was added to them");
-    pub const TABLES_CHANGED: Self = Self("a table in memory has changed since it was built");
-    pub const REPEAT_DIFFERS: Self = Self("a step that was done twice came out differently");
+#[derive(Debug, thiserror::Error)]
+pub enum MachineErred {
+    #[error(
+        "this machine erred: the sums in memory differ from the running checksum of what was added to them"
+    )]
+    SumsChanged,
+    #[error("this machine erred: a table in memory has changed since it was built")]
+    TablesChanged,
+    #[error("this machine erred: a step that was done twice came out differently")]
+    RepeatDiffers,
 }
-
-impl std::fmt::Display for MachineErred {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "this machine erred: {}", self.0)
-    }
-}
-
-impl std::error::Error for MachineErred {}

@@ -40,7 +40,7 @@ pub trait Worker {
         if work.twice {
             let first = hash_of(&work.values);
             self.compute(work)?;
-            ensure!(hash_of(&work.values) == first, MachineErred::REPEAT_DIFFERS);
+            ensure!(hash_of(&work.values) == first, MachineErred::RepeatDiffers);
         }
         Ok(())
     }

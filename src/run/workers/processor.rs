@@ -1,10 +1,10 @@
 //! The processor's workers. Its threads are shared out evenly, as a rayon pool for each.
 
 use super::{Layout, Plan, Report, Work};
+use crate::clock::thread_time;
 use crate::machine::Machine;
 use crate::simd::Simd;
-use crate::system::clock::thread_time;
-use crate::threads::SpareThreads;
+use crate::threads;
 use anyhow::{Result, anyhow};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -28,17 +28,14 @@ pub fn start(
     reports: &Sender<Report>,
 ) -> Result<Ready> {
     let plan_hash = plan.hash_tables();
-    let mut layout = Layout::of(&*plan, machine.threads, steps, state_bytes)?;
-    let mut threads = SpareThreads::up_to(layout.threads)?;
-    layout.threads = threads.len();
-    layout.workers = layout.workers.min(layout.threads);
+    let layout = Layout::of(&*plan, machine.threads, steps, state_bytes)?;
     let mut addresses = Vec::new();
     for number in 0..layout.workers {
         let (address, inbox) = channel();
         addresses.push(address);
         let plan = plan.clone();
         let reports = reports.clone();
-        threads.pool((layout.threads + number) / layout.workers)?.spawn(move || {
+        threads::pool((layout.threads + number) / layout.workers)?.spawn(move || {
             let serve = AssertUnwindSafe(|| serve(&*plan, machine.simd, number, inbox, &reports));
             if let Err(error) = catch_unwind(serve).unwrap_or_else(|_| Err(anyhow!("a worker died"))) {
                 let _ = reports.send(Report::Failed(error));

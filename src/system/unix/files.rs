@@ -1,6 +1,6 @@
-//! What a file is beyond its bytes: its identity, owner, links and locks.
+//! What a file is beyond its bytes: its owner, its access list, and when it is on the disk.
 
-use std::fs::{File, Metadata, TryLockError};
+use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind};
 use std::os::fd::{AsFd, FromRawFd, RawFd};
 use std::os::unix::fs::{MetadataExt, fchown};
@@ -11,14 +11,14 @@ pub use std::fs::rename;
 /// Whether names that differ only in case usually mean one file.
 pub const IGNORES_CASE: bool = cfg!(target_vendor = "apple");
 
-/// Whether `path` names this open file now.
-pub fn names(path: &Path, file: &File) -> bool {
-    let identity = |metadata: Metadata| (metadata.dev(), metadata.ino());
-    path.metadata().is_ok_and(|named| file.metadata().is_ok_and(|open| identity(named) == identity(open)))
-}
-
-pub fn hard_links(file: &File) -> u64 {
-    file.metadata().map_or(1, |metadata| metadata.nlink())
+/// Whether the file is another user's, in a folder like /tmp that lets only its owner replace it.
+pub fn is_guarded_by_its_folder(path: &Path, folder: &Path) -> bool {
+    const STICKY: u32 = 0o1000;
+    // SAFETY: the call takes no arguments and cannot fail.
+    let user = unsafe { libc::geteuid() };
+    let is_anothers = |metadata: &Metadata| user != 0 && metadata.uid() != user;
+    path.metadata().is_ok_and(|file| is_anothers(&file))
+        && folder.metadata().is_ok_and(|folder| folder.mode() & STICKY != 0 && is_anothers(&folder))
 }
 
 /// Gives `new` the mode and access list of an old file, and its owner and group as far as we may.
@@ -92,11 +92,6 @@ pub fn open_device(path: &Path) -> io::Result<File> {
 pub fn standard_streams() -> Vec<File> {
     let copies = [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
     copies.into_iter().flatten().map(File::from).collect()
-}
-
-/// Locks a file until it is closed.
-pub fn try_lock(file: &File) -> Result<(), TryLockError> {
-    file.try_lock()
 }
 
 /// Waits until a file's bytes are on the disk.

@@ -1,6 +1,5 @@
 //! Linux, macOS and their relatives.
 
-pub mod clock;
 pub mod files;
 pub mod memory;
 pub mod pages;

@@ -1,68 +1,25 @@
-//! What a file is beyond its bytes: its identity, access, links and locks.
+//! What a file is beyond its bytes: its access list, and when it is on the disk.
 
 use std::ffi::OsStr;
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::os::windows::ffi::OsStrExt;
-use std::os::windows::fs::OpenOptionsExt;
-use std::os::windows::io::{AsHandle, AsRawHandle};
 use std::path::{Component, Path, Prefix};
 use std::ptr::null_mut;
 use std::time::{Duration, Instant};
-use winapi_util::file::{information, typ};
 use winapi_util::sysinfo::{ComputerNameKind, get_computer_name};
-use windows_sys::Win32::Foundation::{ERROR_ACCESS_DENIED, ERROR_LOCK_VIOLATION, ERROR_SHARING_VIOLATION};
+use windows_sys::Win32::Foundation::{ERROR_ACCESS_DENIED, ERROR_SHARING_VIOLATION};
 use windows_sys::Win32::Security::{DACL_SECURITY_INFORMATION, GetFileSecurityW, SetFileSecurityW};
-use windows_sys::Win32::Storage::FileSystem::{
-    GetFinalPathNameByHandleW, LOCKFILE_EXCLUSIVE_LOCK, LOCKFILE_FAIL_IMMEDIATELY, LockFileEx, VOLUME_NAME_NT,
-};
-use windows_sys::Win32::System::IO::OVERLAPPED;
 
 /// Whether names that differ only in case usually mean one file.
 pub const IGNORES_CASE: bool = true;
 
-/// Nobody else can read a locked byte, so ours lies far beyond the name of the lock's holder.
-const LOCKED_BYTE: u32 = 1 << 30;
-
 /// How long a virus scanner, an indexer or a backup may keep a file from being replaced.
 const PATIENCE: Duration = Duration::from_secs(1);
 
-/// What tells an open file from all others.
-#[derive(PartialEq)]
-enum Identity {
-    Id {
-        volume: u64,
-        index: u64,
-    },
-    /// Where the file system has no ids, as on WebDAV, it gives 0 or all ones for every file.
-    FullName(Vec<u16>),
-}
-
-fn identity(file: &File) -> Option<Identity> {
-    match information(file).map(|it| (it.volume_serial_number(), it.file_index())) {
-        Ok((volume, index)) if index != 0 && index != u64::MAX => Some(Identity::Id { volume, index }),
-        _ => full_name(file).map(Identity::FullName),
-    }
-}
-
-fn full_name(file: &File) -> Option<Vec<u16>> {
-    let mut name = vec![0u16; 1 << 15];
-    // SAFETY: the file is open, and the call writes no more than the length that it is given.
-    let length = unsafe {
-        GetFinalPathNameByHandleW(file.as_raw_handle(), name.as_mut_ptr(), name.len() as u32, VOLUME_NAME_NT)
-    };
-    name.get(..length as usize).filter(|name| !name.is_empty()).map(<[u16]>::to_vec)
-}
-
-/// Whether `path` names this open file now.
-pub fn names(path: &Path, file: &File) -> bool {
-    // Asking for no access gets past any program that has the file to itself.
-    let named = File::options().access_mode(0).open(path).ok().and_then(|named| identity(&named));
-    named.is_some() && named == identity(file)
-}
-
-pub fn hard_links(file: &File) -> u64 {
-    information(file).map_or(1, |it| it.number_of_links())
+/// Windows has no folders that guard files in this way.
+pub fn is_guarded_by_its_folder(_path: &Path, _folder: &Path) -> bool {
+    false
 }
 
 /// Gives a new file the access list of an old file, as far as we may.
@@ -101,25 +58,9 @@ pub fn open_device(path: &Path) -> io::Result<File> {
     File::options().write(true).open(path)
 }
 
-/// Standard output and standard error, if they go to files.
+/// There is no stream to look out for, since a file that a shell sends output to cannot be opened for writing.
 pub fn standard_streams() -> Vec<File> {
-    let copies =
-        [io::stdout().as_handle().try_clone_to_owned(), io::stderr().as_handle().try_clone_to_owned()];
-    let streams = copies.into_iter().flatten().map(File::from);
-    streams.filter(|stream| typ(stream).is_ok_and(|kind| kind.is_disk())).collect()
-}
-
-/// Locks a file until it is closed.
-pub fn try_lock(file: &File) -> Result<(), TryLockError> {
-    let mut place = OVERLAPPED::default();
-    place.Anonymous.Anonymous.Offset = LOCKED_BYTE;
-    let flags = LOCKFILE_EXCLUSIVE_LOCK | LOCKFILE_FAIL_IMMEDIATELY;
-    // SAFETY: the file is open for synchronous calls, so `place` is not used after this one.
-    if unsafe { LockFileEx(file.as_raw_handle(), flags, 0, 1, 0, &mut place) } != 0 {
-        return Ok(());
-    }
-    let error = io::Error::last_os_error();
-    Err(if is(&error, ERROR_LOCK_VIOLATION) { TryLockError::WouldBlock } else { TryLockError::Error(error) })
+    Vec::new()
 }
 
 fn is(error: &io::Error, code: u32) -> bool {

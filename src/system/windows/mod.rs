@@ -1,6 +1,5 @@
 //! Windows 10 and later.
 
-pub mod clock;
 pub mod files;
 pub mod memory;
 pub mod pages;

@@ -2,12 +2,12 @@
 
 use crate::cli::exit::Exit;
 use crate::cli::terminal::{Ui, human};
+use crate::clock::thread_time;
 use crate::gpu::{BatchTime, Cancel, Device, Flat, KnownShares, Loaded, Program, Queue, Runner, Variant};
 use crate::machine::Machine;
 use crate::modular::{self, BATCH_ORBITS, Plan, Worker};
 use crate::residues::Prime;
 use crate::sets::Order;
-use crate::system::clock::thread_time;
 use anyhow::{Result, ensure};
 use serde_json::json;
 use std::time::Instant;

@@ -3,10 +3,11 @@
 mod bench;
 
 use crate::cli::exit::{Exit, usage};
-use crate::cli::terminal::{Ui, human, one_line};
+use crate::cli::terminal::{Ui, human};
 use crate::gpu::{self, Device, DeviceType, NoDriver};
 use crate::machine::Machine;
 use crate::run::selected::Ranges;
+use crate::text::one_line;
 use anyhow::{Result, bail, ensure};
 use serde_json::json;
 

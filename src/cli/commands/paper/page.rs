@@ -3,8 +3,9 @@
 use super::counts::{JOB_COST, JOBS_SECTION};
 use super::figure::{Evidence, Figure, Verdict};
 use super::stored::Source;
-use crate::cli::terminal::{Ui, escaped, human};
+use crate::cli::terminal::{Ui, human};
 use crate::run::selected::Ranges;
+use crate::text::one_line;
 use anyhow::Result;
 use serde_json::json;
 
@@ -73,7 +74,7 @@ impl Page<'_> {
             let is_numbered = part[0].section.starts_with(|first: char| first.is_ascii_digit());
             ui.print(format_args!("\n{}{}", if is_numbered { "Section " } else { "" }, part[0].section))?;
             for Figure { name, published, evidence, command, .. } in part {
-                let mut detail = escaped(&evidence.how).into_owned();
+                let mut detail = evidence.how.clone();
                 if let Some(ours) = evidence.ours.as_ref().filter(|_| evidence.verdict != Verdict::Matches) {
                     detail = format!("ours is {}; {detail}", shown(ours));
                 }
@@ -127,7 +128,7 @@ fn row<const COLUMNS: usize>(cells: [&str; COLUMNS]) -> String {
 /// So that Markdown takes nothing in a file's name for markup.
 fn literally(text: &str) -> String {
     let mut literal = String::new();
-    for character in escaped(text).chars() {
+    for character in one_line(text).chars() {
         if "\\|*_`[]<>&~$".contains(character) {
             literal.push('\\');
         }

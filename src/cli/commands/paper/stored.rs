@@ -13,6 +13,7 @@ use crate::run::selected::Shard;
 use crate::run::state::{CountState, State, Subject, TotalState};
 use crate::sets::{Kind, Order};
 use crate::simd::Simd;
+use crate::text::Shown;
 use anyhow::Result;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -49,8 +50,8 @@ impl Stored {
         for files in runs_in(paths, ui)? {
             let state = merge(&Inputs::new(&files)?, None, simd, &mut Vec::new())?.state;
             let name = match files.len() {
-                1 => files[0].display().to_string(),
-                all => format!("{} and {} more", files[0].display(), all - 1),
+                1 => files[0].shown(),
+                all => format!("{} and {} more", files[0].shown(), all - 1),
             };
             stored.add(&state, &name, &format!("from {name}"), simd)?;
         }

@@ -7,9 +7,8 @@ use crate::machine::Machine;
 use crate::run::driver::DeviceChoice;
 use crate::run::ledger::Ledger;
 use crate::run::state::State;
-use crate::threads::spawn_working;
-use anyhow::{Context, Result, ensure};
-use std::sync::mpsc;
+use crate::threads::Background;
+use anyhow::{Result, ensure};
 use std::time::Duration;
 
 /// The core-seconds of all parts together, about. They only scale the bar.
@@ -41,9 +40,7 @@ impl Work {
         cost: f64,
         work: impl FnOnce() -> T + Send + 'static,
     ) -> Result<T> {
-        let (sender, arrival) = mpsc::channel();
-        spawn_working(move || drop(sender.send(work()))).context("cannot start a thread")?;
-        let waiting = self.run(name, cost, Waiting { arrival, result: None })?;
+        let waiting = self.run(name, cost, Waiting { work: Background::start(work)?, result: None })?;
         Ok(waiting.result.expect("the part is done"))
     }
 
@@ -83,16 +80,13 @@ impl<T: Task> Task for Part<'_, T> {
 }
 
 struct Waiting<T> {
-    arrival: mpsc::Receiver<T>,
+    work: Background<T>,
     result: Option<T>,
 }
 
-impl<T> Task for Waiting<T> {
+impl<T: Send + 'static> Task for Waiting<T> {
     fn take_results(&mut self, _: Duration, _: &mut Progress) -> Result<()> {
-        match self.arrival.recv_timeout(POLL) {
-            Err(mpsc::RecvTimeoutError::Timeout) => {}
-            outcome => self.result = Some(outcome.context("a thread has ended without its result")?),
-        }
+        self.result = self.work.wait(POLL);
         Ok(())
     }
 

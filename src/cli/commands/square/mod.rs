@@ -6,6 +6,7 @@ use crate::cli::exit::Exit;
 use crate::cli::terminal::Ui;
 use crate::square::{Item, Reader};
 use crate::system::shell::END_OF_INPUT;
+use crate::text::Shown;
 use anyhow::{Context, Result, ensure};
 use report::Report;
 use std::fs::File;
@@ -25,7 +26,7 @@ pub struct Args {
 
 pub fn run(args: &Args, ui: Ui) -> Result<Exit> {
     let from_stdin = args.file.as_os_str() == "-";
-    let name = if from_stdin { "standard input".to_string() } else { args.file.display().to_string() };
+    let name = if from_stdin { "standard input".to_string() } else { args.file.shown() };
     let is_stream = from_stdin || !args.file.is_file();
     let cannot_read = || format!("cannot read {name}");
     if from_stdin && std::io::stdin().is_terminal() {

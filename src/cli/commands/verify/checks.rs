@@ -1,6 +1,7 @@
 //! A table of checks.
 
 use crate::cli::terminal::{Ui, human};
+use crate::text::one_line;
 use anyhow::{Result, ensure};
 use serde_json::json;
 use std::time::Instant;
@@ -27,7 +28,7 @@ impl Checks {
         if passed {
             self.passed += 1;
         } else {
-            self.failed.push(name.to_string());
+            self.failed.push(one_line(name));
         }
         if self.ui.json {
             return self
@@ -35,7 +36,7 @@ impl Checks {
                 .print(json!({"check": name, "passed": passed, "detail": detail, "seconds": seconds}));
         }
         let verdict = if passed { "ok" } else { "FAILED" };
-        self.ui.print(format_args!("{verdict:6} {seconds:5.1} s  {name:34}  {detail}"))
+        self.ui.print(format_args!("{verdict:6} {seconds:5.1} s  {:34}  {detail}", one_line(name)))
     }
 
     pub fn any_failed(&self) -> bool {

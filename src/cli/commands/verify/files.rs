@@ -8,6 +8,7 @@ use crate::run::results::counts::Counts;
 use crate::run::results::passes::{self, Pass};
 use crate::run::state::{CountState, State, TotalState};
 use crate::simd::Simd;
+use crate::text::Shown;
 use anyhow::{Result, bail};
 use rand::Rng;
 use std::path::Path;
@@ -66,8 +67,7 @@ pub fn check_state(
     rng: &mut impl Rng,
     recomputer: &Recomputer,
 ) -> Result<String> {
-    let mut verdict =
-        Verdict::of(Audit::of_state(state, size, rng), &path.display().to_string(), recomputer)?;
+    let mut verdict = Verdict::of(Audit::of_state(state, size, rng), &path.shown(), recomputer)?;
     match state {
         State::Count(count) => {
             verdict.faults.extend(faults_of_count(count, recomputer.machine.simd));

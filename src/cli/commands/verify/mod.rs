@@ -16,6 +16,7 @@ use crate::run::format::read_state;
 use crate::run::results::merge::Inputs;
 use crate::run::results::tables::per_class;
 use crate::sets::Order;
+use crate::text::Shown;
 use anyhow::{Context, Result, ensure};
 use checks::Checks;
 use files::Verdict;
@@ -80,8 +81,8 @@ fn check_files(args: &Args, checks: &mut Checks, recomputer: &Recomputer, ui: Ui
     };
     if let Some(path) = &args.per_class {
         let sample = read_sample(path, args.sample.unwrap_or(10) as usize, &mut rng)?;
-        let name = path.display().to_string();
-        checks.run(&name, || {
+        let name = path.shown();
+        checks.run(&path.to_string_lossy(), || {
             expect_order(sample.order.n())?;
             let audit = Audit::of_counts(sample.order, Sample(sample.picked), sample.rows);
             Verdict::of(audit, &name, recomputer)?.conclude("")
@@ -90,7 +91,7 @@ fn check_files(args: &Args, checks: &mut Checks, recomputer: &Recomputer, ui: Ui
     let states = Inputs::new(&args.states)?.files;
     ensure!(args.per_class.is_some() || !states.is_empty(), "there is no state file to verify");
     for path in &states {
-        checks.run(&path.display().to_string(), || {
+        checks.run(&path.to_string_lossy(), || {
             let state = read_state(path)?;
             expect_order(state.order())?;
             files::check_state(&state, path, args.sample.unwrap_or(3) as usize, &mut rng, recomputer)
@@ -104,5 +105,5 @@ fn check_files(args: &Args, checks: &mut Checks, recomputer: &Recomputer, ui: Ui
 
 fn read_sample(path: &Path, size: usize, rng: &mut ChaCha8Rng) -> Result<per_class::Sample> {
     let mut read = || per_class::sample(File::open(path)?, size, rng);
-    read().with_context(|| format!("cannot read {}", path.display()))
+    read().with_context(|| format!("cannot read {}", path.shown()))
 }

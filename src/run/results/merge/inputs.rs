@@ -3,6 +3,7 @@
 use crate::run::disk::{skipped, states_in};
 use crate::run::format::{self, Header, read_state};
 use crate::run::state::State;
+use crate::text::Shown;
 use anyhow::{Context, Result, ensure};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -20,7 +21,7 @@ impl Inputs {
         let named = files.len();
         let mut seen: BTreeSet<Option<PathBuf>> = files.iter().map(|path| path.canonicalize().ok()).collect();
         for folder in folders {
-            let states = states_in(&folder).with_context(|| format!("cannot list {}", folder.display()))?;
+            let states = states_in(&folder).with_context(|| format!("cannot list {}", folder.shown()))?;
             files.extend(states.into_iter().filter(|path| seen.insert(path.canonicalize().ok())));
         }
         Ok(Inputs { files, named })
@@ -45,11 +46,11 @@ impl Inputs {
             if let Some(difference) = header.and_then(|header| Header::of(&state).difference_from(header)) {
                 anyhow::bail!(
                     "{} is from another run than {}: {difference}",
-                    path.display(),
-                    self.files[0].display()
+                    path.shown(),
+                    self.files[0].shown()
                 );
             }
-            ensure!(header.is_some(), "{} changed while it was read", path.display());
+            ensure!(header.is_some(), "{} changed while it was read", path.shown());
             Ok((path.as_path(), state))
         });
         let in_folders = in_folders.iter().filter_map(move |path| {

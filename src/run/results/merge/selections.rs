@@ -6,6 +6,7 @@ use crate::run::selected::{IndexSet, Selection, Shard};
 use crate::run::state::{CountState, Engine};
 use crate::sets::Classes;
 use crate::simd::Simd;
+use crate::text::Shown;
 use anyhow::{Context, Result, ensure};
 use std::path::Path;
 
@@ -34,7 +35,7 @@ impl Selections {
     }
 
     pub fn add(&mut self, state: &CountState, path: &Path, simd: Simd) -> Result<()> {
-        let name = format!("{} ({})", path.display(), state.describe());
+        let name = format!("{} ({})", path.shown(), state.describe());
         ensure!(
             state.shard == Shard::WHOLE,
             "{name} is a shard from another run; merge each run's shards by themselves, with --state"

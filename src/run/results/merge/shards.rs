@@ -3,6 +3,7 @@
 use super::{Merged, ShardsLeft};
 use crate::run::selected::{Ranges, Shard};
 use crate::run::state::{CountState, State};
+use crate::text::Shown;
 use anyhow::{Result, bail, ensure};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -18,14 +19,14 @@ pub fn merge<'a>(
     mut whole: CountState,
     others: impl Iterator<Item = Result<(&'a Path, State)>>,
 ) -> Result<Merged> {
-    let first = format!("{} ({})", first_path.display(), whole.describe());
+    let first = format!("{} ({})", first_path.shown(), whole.describe());
     let total = whole.shard.total;
     let mut parts =
         BTreeMap::from([(whole.shard.index, Part { path: first_path, steps_left: whole.steps().left() })]);
     whole.shard = Shard::WHOLE;
     for file in others {
         let (path, State::Count(state)) = file? else { continue };
-        let name = path.display();
+        let name = path.shown();
         ensure!(
             state.is_same_count(&whole) && state.shard.total == total,
             "{name} ({}) is from another run than {first}; merge each run's shards by themselves, with --state",
@@ -37,9 +38,9 @@ pub fn merge<'a>(
             let advice = if steps_left == earlier.steps_left {
                 "they have got equally far, so leave either out".to_string()
             } else {
-                format!("{} has got further, so leave the other out", further.display())
+                format!("{} has got further, so leave the other out", further.shown())
             };
-            bail!("shard {} is repeated: {} and {name}; {advice}", state.shard, earlier.path.display());
+            bail!("shard {} is repeated: {} and {name}; {advice}", state.shard, earlier.path.shown());
         }
         whole.mark_done(&Vec::from_iter(state.done.iter()))?;
         whole.add_sums(0, &state.sums, state.orbit_sizes);

@@ -1,9 +1,10 @@
 //! Writing a table to a file, and its digest.
 
-use crate::files::{Draft, Target};
+use crate::files::{Replacement, Target, ensure_replaceable};
 use crate::number::hex;
 use crate::run::format::{MAGIC, start_of};
 use crate::system::files::open_device;
+use crate::text::Shown;
 use anyhow::{Context, Result, ensure};
 use sha2::{Digest, Sha256};
 use std::fs::File;
@@ -31,12 +32,13 @@ impl Destination {
                 if path.try_exists()? {
                     File::options().append(true).open(path)?;
                     ensure!(start_of(path)? != MAGIC, "it is a state file");
+                    ensure_replaceable(path)?;
                 }
-                Draft::new(path)?;
+                Replacement::new(path)?;
             }
             Ok(Destination { kind, path: path.into(), target })
         };
-        check().with_context(|| format!("cannot write the {kind} file {}", path.display()))
+        check().with_context(|| format!("cannot write the {kind} file {}", path.shown()))
     }
 
     /// Writes the file and returns its digest.
@@ -46,7 +48,7 @@ impl Destination {
             Target::Device(path) => open_device(path).and_then(|out| write_hashed(table, out)),
             Target::File(path) => replace(path, table),
         };
-        outcome.with_context(|| format!("cannot write the {} file {}", self.kind, self.path.display()))
+        outcome.with_context(|| format!("cannot write the {} file {}", self.kind, self.path.shown()))
     }
 }
 
@@ -55,10 +57,10 @@ fn replace(path: &Path, table: &dyn Table) -> io::Result<String> {
     if start_of(path).is_ok_and(|start| start == MAGIC) {
         return Err(io::Error::other("it is a state file"));
     }
-    let draft = Draft::new(path)?;
-    let digest = write_hashed(table, &draft.file)?;
-    draft.sync()?;
-    draft.finish(|_| Ok(())).map(|()| digest)
+    let replacement = Replacement::new(path)?;
+    let digest = write_hashed(table, replacement.file())?;
+    replacement.sync()?;
+    replacement.put_in_place().map(|()| digest)
 }
 
 /// The SHA-256 of a table's file, without writing it.

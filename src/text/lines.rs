@@ -109,9 +109,3 @@ fn place_to_cut(bytes: &[u8]) -> usize {
     let separator = near_end().find(|&at| b" \t,;<]|".contains(&bytes[at]));
     separator.or_else(|| near_end().find(|&at| bytes[at] & 0xC0 != 0x80)).unwrap_or(bytes.len() - 1)
 }
-
-/// The start of a user's text, safe to show in a message.
-pub fn excerpt(text: &str) -> String {
-    let shown: String = text.chars().take(40).map(|c| if c.is_control() { '\u{FFFD}' } else { c }).collect();
-    if text.chars().nth(40).is_some() { shown + "…" } else { shown }
-}
