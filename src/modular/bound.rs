@@ -15,7 +15,7 @@ use anyhow::Result;
 pub const MODULUS: u32 = 24;
 
 /// B(24) at order 6. `semimagic verify --bound` and a slow test compute it again.
-pub const ORDER_6: u128 = 0;
+pub const ORDER_6: u128 = 957_959_735_605_150_195_424;
 
 /// The partitions of 1 to n² into series. The tests count them again.
 pub fn partitions_into_series(order: Order) -> u128 {
