@@ -57,7 +57,7 @@ pub fn total(order: Order, residues: &[Residue]) -> Result<Option<Total>> {
     let count = divisor * least_with(&residues.iter().map(divided).collect::<Vec<Residue>>());
     let bound = bound(order);
     let proved = divisor * product(residues.iter().map(|residue| residue.prime)) > bound;
-    ensure!(!proved || count <= bound, "they give {count}, but there are at most {bound} squares");
+    ensure!(!proved || count <= bound, "no number within the bound on the count has them");
     let is_enough =
         proved || primes_for_a_proof(order).is_none() && residues.len() as u32 >= PRIMES_WITHOUT_A_PROOF;
     Ok(is_enough.then_some(Total { count, proved }))

@@ -63,7 +63,7 @@ fn with_arguments_escaped(error: clap::Error) -> clap::Error {
 fn run(cli: Cli, ui: Ui) -> Result<Exit> {
     let machine = cli.common.machine()?;
     if cli.common.has_no_threads() && !cli.command.allows_no_threads() {
-        return Err(usage("--threads must be a whole number from 1 to 1024; 0 is only for `total --gpu`"));
+        return Err(usage("--threads must be a whole number from 1 to 1024; 0 is only for a run with --gpu"));
     }
     signals::survive_file_size_limit();
     memory::spare_address_space();

@@ -6,6 +6,7 @@ mod lines;
 pub use knuth::Knuth;
 pub use lines::Lines;
 
+use crate::meter::Meter;
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand_chacha::ChaCha8Rng;
@@ -33,9 +34,12 @@ pub trait Estimator: Send + Sync + 'static {
     fn result(&self, moments: &Self::Moments) -> Option<Estimate>;
 
     /// From the first so many samples, of which there is at least one.
-    fn run(&self, seed: u64, samples: u64) -> Estimate {
-        let samples: Vec<Self::Sample> =
-            (0..samples).into_par_iter().map(|number| self.sample(seed, number)).collect();
+    fn run(&self, seed: u64, samples: u64, meter: &Meter) -> Estimate {
+        let samples: Vec<Self::Sample> = (0..samples)
+            .into_par_iter()
+            .map(|number| self.sample(seed, number))
+            .inspect(|_| meter.tick())
+            .collect();
         let mut moments = Self::Moments::default();
         samples.into_iter().for_each(|sample| Self::add(&mut moments, sample));
         self.result(&moments).expect("there are samples")

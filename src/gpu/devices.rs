@@ -1,8 +1,9 @@
 //! The devices that the installed drivers offer.
 
 use super::opencl::failure;
+use crate::system::memory::address_space_left;
 use crate::text::one_line;
-use anyhow::Result;
+use anyhow::{Result, bail};
 use cl3::device::{self, get_device_ids, get_device_info};
 use cl3::error_codes::{CL_PLATFORM_NOT_FOUND_KHR, DLOPEN_RUNTIME_LOAD_FAILED};
 use cl3::ext::{CL_DEVICE_COMPUTE_CAPABILITY_MAJOR_NV, CL_DEVICE_COMPUTE_CAPABILITY_MINOR_NV};
@@ -13,14 +14,15 @@ use std::sync::Mutex;
 /// A team has to fit a work-group.
 const LEAST_GROUP: usize = 8;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum DeviceType {
+    #[default]
     Gpu,
     Cpu,
     Other,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Device {
     /// Its place in the list.
     pub number: u32,
@@ -30,6 +32,10 @@ pub struct Device {
     pub memory_bytes: u64,
     pub largest_buffer_bytes: u64,
     pub largest_group: usize,
+    /// Its memory is the host's, as with the graphics inside a processor.
+    pub shares_host_memory: bool,
+    /// It computes in 64-bit floating point.
+    pub has_doubles: bool,
     pub compute_units: u32,
     pub megahertz: u32,
     /// What NVIDIA calls the compute capability. Other makers' devices have none.
@@ -40,13 +46,21 @@ pub struct Device {
     pub(super) address: usize,
 }
 
-/// No OpenCL driver is installed.
+/// There is no OpenCL driver to be had.
 #[derive(Debug, thiserror::Error)]
-#[error(
-    "no OpenCL driver was found; install your card's, and on Linux the loader ocl-icd-libopencl1. On Windows both \
-     come with the graphics driver"
-)]
-pub struct NoDriver;
+pub enum NoDriver {
+    #[error(
+        "no OpenCL driver was found; install your card's, and on Linux the loader ocl-icd-libopencl1. On Windows \
+         both come with the graphics driver"
+    )]
+    Installed,
+    /// A loader passes over a driver that it cannot map, without a word.
+    #[error(
+        "no OpenCL driver could be loaded, and `ulimit` leaves only {0} MB of addresses, which may be too little for \
+         one; raise `ulimit -v` and `ulimit -d`"
+    )]
+    Loaded(u64),
+}
 
 /// In the order in which the drivers give them. Fails with [`NoDriver`].
 pub fn devices() -> Result<Vec<Device>> {
@@ -55,7 +69,11 @@ pub fn devices() -> Result<Vec<Device>> {
     let _alone = STARTING.lock();
     let platforms = match get_platform_ids() {
         Ok(platforms) if !platforms.is_empty() => platforms,
-        Ok(_) | Err(DLOPEN_RUNTIME_LOAD_FAILED | CL_PLATFORM_NOT_FOUND_KHR) => return Err(NoDriver.into()),
+        Ok(_) | Err(DLOPEN_RUNTIME_LOAD_FAILED | CL_PLATFORM_NOT_FOUND_KHR) => {
+            bail!(
+                address_space_left().map_or(NoDriver::Installed, |bytes| NoDriver::Loaded(bytes / 1_000_000))
+            )
+        }
         Err(code) => return Err(failure(code).context("cannot list the OpenCL drivers")),
     };
     let mut found = Vec::new();
@@ -109,6 +127,8 @@ impl Device {
             memory_bytes: info(id, device::CL_DEVICE_GLOBAL_MEM_SIZE),
             largest_buffer_bytes: info(id, device::CL_DEVICE_MAX_MEM_ALLOC_SIZE),
             largest_group,
+            shares_host_memory: kind == DeviceType::Cpu || has(device::CL_DEVICE_HOST_UNIFIED_MEMORY),
+            has_doubles: info::<u64>(id, device::CL_DEVICE_DOUBLE_FP_CONFIG) != 0,
             compute_units: info(id, device::CL_DEVICE_MAX_COMPUTE_UNITS),
             megahertz: info(id, device::CL_DEVICE_MAX_CLOCK_FREQUENCY),
             nvidia_capability: text(device::CL_DEVICE_EXTENSIONS)
@@ -123,6 +143,12 @@ impl Device {
                 .map(|(_, obstacle)| obstacle.to_string()),
             address: id.expose_provenance(),
         }
+    }
+
+    /// A GPU that no driver knows.
+    #[cfg(test)]
+    pub fn made_up(number: u32) -> Device {
+        Device { number, name: number.to_string(), has_doubles: true, ..Device::default() }
     }
 
     pub(super) fn id(&self) -> cl_device_id {

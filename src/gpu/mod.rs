@@ -5,12 +5,14 @@
 //! halves meet them, and sends back a few sums. The driver's library is loaded by the first call.
 
 mod batch;
+mod choice;
 mod devices;
 mod flat;
 mod loaded;
 mod opencl;
 mod pacer;
 mod program;
+mod pulse;
 mod schedule;
 mod table;
 #[cfg(test)]
@@ -19,11 +21,13 @@ mod trial;
 mod variant;
 
 pub use batch::{BatchTime, Runner};
+pub use choice::{Choice, NoSuchDevice, Wish};
 pub use devices::{Device, DeviceType, NoDriver, devices};
 pub use flat::Flat;
 pub use loaded::Loaded;
-pub use opencl::{Cancel, Queue};
+pub use opencl::Queue;
 pub use program::Program;
+pub use pulse::Pulse;
 pub use trial::{KnownShares, prepare};
 use variant::VARIANTS;
 pub use variant::Variant;

@@ -2,33 +2,34 @@
 //!
 //! A device that is lost fails every call, so a release that fails is ignored.
 
+use super::Pulse;
+use crate::clock::Stopwatch;
 use anyhow::{Result, anyhow, bail, ensure};
 use bytemuck::Pod;
 use cl3::error_codes::{self, error_text};
 use cl3::types::{CL_BLOCKING, cl_device_id};
 use cl3::{command_queue, context, event, kernel, memory, program};
-use std::cell::Cell;
+use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_void};
 use std::ptr::{null, null_mut};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 /// A wait looks again after this part of the time that it has lasted, so it ends that little too late.
 const POLLS_A_DOUBLING: u32 = 256;
 const SHORTEST_SLEEP: Duration = Duration::from_micros(50);
-/// A sleep that lasts longer than this was a suspension.
-const LONGEST_GAP: Duration = Duration::from_millis(500);
 const LONGEST_SLEEP: Duration = Duration::from_millis(20);
 
-/// Set by another thread, to end all work on a device.
-pub type Cancel = Arc<AtomicBool>;
+/// A device has less memory free than was asked of it.
+#[derive(Debug, thiserror::Error)]
+#[error("it ran out of memory ({0}); close other programs that use it")]
+pub struct OutOfMemory(&'static str);
 
 pub fn failure(code: i32) -> anyhow::Error {
     let name = error_text(code);
     match code {
         error_codes::CL_MEM_OBJECT_ALLOCATION_FAILURE | error_codes::CL_OUT_OF_HOST_MEMORY => {
-            anyhow!("it ran out of memory ({name}); close other programs that use it")
+            OutOfMemory(name).into()
         }
         _ => anyhow!("its driver failed with {name} ({code})"),
     }
@@ -45,10 +46,6 @@ impl Handle {
         release: unsafe fn(*mut c_void) -> Result<(), i32>,
     ) -> Result<Handle> {
         made.map(|raw| Handle { raw, release }).map_err(failure)
-    }
-
-    fn of_event(made: Result<*mut c_void, i32>) -> Result<Handle> {
-        Handle::new(made, event::release_event)
     }
 }
 
@@ -81,13 +78,14 @@ pub struct Queue {
     queue: Handle,
     context: Handle,
     device: cl_device_id,
-    cancel: Cancel,
-    /// How long the process has been suspended while it waited.
-    pub suspended: Cell<Duration>,
+    pub pulse: Arc<Pulse>,
+    /// The events of the commands since the last wait. A failure shows only on the command's own event.
+    events: RefCell<Vec<Handle>>,
+    stopwatch: RefCell<Stopwatch>,
 }
 
 impl Queue {
-    pub fn open(device: &super::Device, cancel: Cancel) -> Result<Queue> {
+    pub fn open(device: &super::Device, pulse: Arc<Pulse>) -> Result<Queue> {
         let device = device.id();
         let context = Handle::new(
             context::create_context(&[device], null(), None, null_mut()),
@@ -99,8 +97,9 @@ impl Queue {
             queue: Handle::new(queue, command_queue::release_command_queue)?,
             context,
             device,
-            cancel,
-            suspended: Cell::default(),
+            pulse,
+            events: RefCell::default(),
+            stopwatch: RefCell::new(Stopwatch::start()),
         })
     }
 
@@ -127,6 +126,7 @@ impl Queue {
                 first_lines.join("\n")
             );
         }
+        self.pulse.beat();
         let kernel = |name: &CStr| {
             let handle = Handle::new(kernel::create_kernel(program.raw, name), kernel::release_kernel)?;
             let largest = kernel::get_kernel_work_group_info(
@@ -166,7 +166,7 @@ impl Queue {
                 null(),
             )
         };
-        Handle::of_event(queued).map(drop)
+        self.keep(queued)
     }
 
     /// From the byte `offset` on. Some drivers spin in a blocking call, so call it when little is queued.
@@ -188,7 +188,7 @@ impl Queue {
                 null(),
             )
         };
-        Handle::of_event(queued).map(drop)
+        self.keep(queued)
     }
 
     /// The start of a buffer, once all that is queued is done.
@@ -208,7 +208,7 @@ impl Queue {
                 null(),
             )
         };
-        Handle::of_event(queued).map(drop)
+        self.keep(queued).and_then(|()| self.wait())
     }
 
     /// Queues so many work-groups, of `group` work-items each.
@@ -240,7 +240,7 @@ impl Queue {
         let queued = unsafe {
             command_queue::enqueue_nd_range_kernel(queue, kernel, 1, null(), &items, &group, 0, null())
         };
-        Handle::of_event(queued).map(drop)
+        self.keep(queued)
     }
 
     /// Has the device begin on what is queued.
@@ -248,30 +248,39 @@ impl Queue {
         command_queue::flush(self.queue.raw).map_err(failure)
     }
 
-    /// Until all that is queued is done. It sleeps, since `clFinish` keeps a core busy with some drivers.
-    pub fn wait(&self) -> Result<()> {
-        // SAFETY: the list of events is empty.
-        let marker = Handle::of_event(unsafe {
-            command_queue::enqueue_marker_with_wait_list(self.queue.raw, 0, null())
-        })?;
-        self.flush()?;
-        let start = Instant::now();
-        loop {
-            let status = event::get_event_info(marker.raw, event::CL_EVENT_COMMAND_EXECUTION_STATUS);
-            match status.map_err(failure)?.into() {
-                event::CL_COMPLETE => break,
-                code @ ..0 => return Err(failure(code)),
-                _ if self.cancel.load(Relaxed) && start.elapsed() > Duration::from_secs(1) => break,
-                _ => self.sleep((start.elapsed() / POLLS_A_DOUBLING).clamp(SHORTEST_SLEEP, LONGEST_SLEEP)),
-            }
-        }
-        ensure!(!self.cancel.load(Relaxed), "it was told to stop");
+    /// Keeps the event of a command that was queued, for [`Queue::wait`] to look at.
+    fn keep(&self, queued: Result<*mut c_void, i32>) -> Result<()> {
+        self.events.borrow_mut().push(Handle::new(queued, event::release_event)?);
         Ok(())
     }
 
-    fn sleep(&self, time: Duration) {
+    /// Waits until all that is queued is done, and fails if any of it has. It sleeps, since `clFinish` keeps a core
+    /// busy with some drivers.
+    pub fn wait(&self) -> Result<()> {
+        self.flush()?;
         let start = Instant::now();
-        std::thread::sleep(time);
-        self.suspended.update(|suspended| suspended + start.elapsed().saturating_sub(LONGEST_GAP));
+        for command in self.events.take() {
+            loop {
+                let status = event::get_event_info(command.raw, event::CL_EVENT_COMMAND_EXECUTION_STATUS);
+                match status.map_err(failure)?.into() {
+                    event::CL_COMPLETE => break,
+                    code @ ..0 => return Err(failure(code)),
+                    // A device that is told to stop gets a moment to end its launch.
+                    _ if self.pulse.is_cancelled() && start.elapsed() > Duration::from_secs(1) => break,
+                    _ => std::thread::sleep(
+                        (start.elapsed() / POLLS_A_DOUBLING).clamp(SHORTEST_SLEEP, LONGEST_SLEEP),
+                    ),
+                }
+                self.clock();
+            }
+            self.pulse.beat();
+        }
+        ensure!(!self.pulse.is_cancelled(), "it was told to stop");
+        Ok(())
+    }
+
+    /// The time since it was opened, without suspensions.
+    pub fn clock(&self) -> Duration {
+        self.stopwatch.borrow_mut().look()
     }
 }

@@ -18,7 +18,7 @@ const LARGEST_SUM: i64 = SETTLED + MOST_PRODUCTS as i64 * SETTLED * SETTLED;
 /// Runs a test on the first usable device. Without one it fails in CI, and elsewhere says that it was skipped.
 fn on_a_device(name: &str, test: impl FnOnce(&Queue, &Device)) {
     match devices().unwrap_or_default().iter().find(|device| device.obstacle.is_none()) {
-        Some(device) => test(&Queue::open(device, Cancel::default()).unwrap(), device),
+        Some(device) => test(&Queue::open(device, Default::default()).unwrap(), device),
         None if std::env::var_os("SEMIMAGIC_NEEDS_DEVICE").is_some() => panic!("there is no OpenCL device"),
         // The test runner would hide what `eprintln!` prints.
         None => _ = writeln!(std::io::stderr(), "skipped, for want of an OpenCL device: {name}"),

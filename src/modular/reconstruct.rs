@@ -6,7 +6,7 @@ use crate::sets::Order;
 use anyhow::{Result, ensure};
 
 /// Fewer primes leave candidates so close together that the estimate could not tell a damaged residue.
-const LEAST_PRIMES_WITH_ESTIMATE: usize = 4;
+pub const LEAST_PRIMES_WITH_ESTIMATE: usize = 4;
 /// A count that the estimate picks may lie this far from it.
 const MOST_SIGMAS: f64 = 6.0;
 /// A proved count may differ from the rough estimate by this part of it, which is six times the σ of one sample.

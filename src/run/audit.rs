@@ -2,88 +2,105 @@
 
 use crate::fourier::{Fixed, sums_agree};
 use crate::run::ledger::{CountLedger, Goal, Ledger, TotalLedger};
+use crate::run::results::totals::passes_reported;
 use crate::run::selected::{Selection, Shard, Shards};
-use crate::run::state::{CountState, Engine, Numbering, State, TotalState};
+use crate::run::state::{CountState, Engine, Numbering, TotalState};
 use crate::sets::Order;
 use rand::Rng;
 use rand::seq::IteratorRandom;
 
-pub struct Audit {
+pub struct Audit<L: Ledger> {
     /// What was sampled, in the singular and the plural.
     pub of: [&'static str; 2],
     /// How many there are in all.
     pub population: u32,
     /// The work that recomputes the sample.
-    pub ledger: Ledger,
+    pub ledger: L,
     pub sample: Sample,
+    /// Compares the sample with the state that the ledger ends with.
+    pub differences: fn(&Sample, &L::State) -> Vec<Difference>,
 }
 
 /// The ids or steps that were picked, in rising order, each with what is held for it.
-pub struct Sample(pub Vec<(u32, i64)>);
+pub type Sample = Vec<(u32, i64)>;
+
+/// A class or a step that has come out differently.
+pub struct Difference {
+    pub number: u32,
+    pub text: String,
+}
 
 fn pick(held: impl Iterator<Item = (u32, i64)>, size: usize, rng: &mut impl Rng) -> Sample {
     let mut picked = held.sample(rng, size);
     picked.sort_unstable();
-    Sample(picked)
+    picked
 }
 
-impl Audit {
-    pub fn of_state(state: &State, size: usize, rng: &mut impl Rng) -> Audit {
-        match state {
-            State::Count(count) if count.engine == Engine::Hash => {
-                let sample = pick(count.known_counts().map(|(id, count)| (id, count as i64)), size, rng);
-                Audit::of_counts(count.selection.order, sample, count.selection.len())
-            }
-            // A few classes, over just the steps that the state has done.
-            State::Count(count) => {
-                let size = if count.done.len() == 0 { 0 } else { size };
-                let sample = pick(count.selection.ids.iter().zip(count.sums.iter().copied()), size, rng);
-                let again = sample.empty_count(count.selection.order, Engine::Fourier);
-                let ledger = CountLedger::new(again, Some(count.done.clone())).into();
-                Audit { of: ["class", "classes"], population: count.selection.len(), ledger, sample }
-            }
-            State::Total(total) => {
-                let again = TotalState::new(total.subject, total.subject.most_passes(), Shards::whole());
-                let mut held = again.clone();
-                held.absorb(total);
-                let sample = pick(held.shares().map(|share| (share.step, share.value.into())), size, rng);
-                let goal = Goal::Only(sample.0.iter().map(|&(step, _)| step).collect());
-                let ledger = TotalLedger::new(again.clone(), again, goal).into();
-                Audit { of: ["batch", "batches"], population: held.steps().done, ledger, sample }
-            }
-        }
+/// Recomputes a few classes, over just the steps that the state has done.
+pub fn of_count(state: &CountState, size: usize, rng: &mut impl Rng) -> Audit<CountLedger> {
+    let Selection { order, ids, .. } = &state.selection;
+    if state.engine == Engine::Hash {
+        let sample = pick(state.known_counts().map(|(id, count)| (id, count as i64)), size, rng);
+        return of_counts(*order, sample, ids.len());
     }
-
-    /// By the hash engine, of counts that were picked among `population`.
-    pub fn of_counts(order: Order, sample: Sample, population: u32) -> Audit {
-        let ledger = Ledger::new(State::Count(sample.empty_count(order, Engine::Hash)));
-        Audit { of: ["class", "classes"], population, ledger, sample }
+    let size = if state.done.len() == 0 { 0 } else { size };
+    let sample = pick(ids.iter().zip(state.sums.iter().copied()), size, rng);
+    let ledger =
+        CountLedger::with_steps(empty_count(&sample, *order, Engine::Fourier), Some(state.done.clone()));
+    Audit {
+        of: ["class", "classes"],
+        population: ids.len(),
+        ledger,
+        sample,
+        differences: differences_in_classes,
     }
 }
 
-impl Sample {
-    fn empty_count(&self, order: Order, engine: Engine) -> CountState {
-        let selection = Selection::of_ids(order, self.0.iter().map(|&(id, _)| id));
-        CountState::new(selection, engine, Shard::WHOLE)
-    }
+/// Recounts, by the hash engine, counts that were picked among `population`.
+pub fn of_counts(order: Order, sample: Sample, population: u32) -> Audit<CountLedger> {
+    let ledger = CountLedger::new(empty_count(&sample, order, Engine::Hash));
+    Audit { of: ["class", "classes"], population, ledger, sample, differences: differences_in_classes }
+}
 
-    /// A line for each one that came out differently in `again`, the state that the audit's ledger ended with.
-    pub fn differences(&self, again: &State) -> Vec<String> {
-        let difference = |(place, &(number, held)): (usize, &(u32, i64))| match again {
-            State::Count(again) if again.engine == Engine::Hash => {
-                let found = again.sums[place];
-                (held != found).then(|| format!("class {number} holds {held}, recounted as {found}"))
-            }
-            State::Count(again) => (!sums_agree(held, again.sums[place], again.done.len())).then(|| {
-                let [held, found] = [held, again.sums[place]].map(|sum| sum as f64 * Fixed::STEP);
-                format!("class {number} holds {held:.6}, recomputed as {found:.6}")
+/// Recomputes a few steps of the passes that the state's result rests on.
+pub fn of_total(state: &TotalState, size: usize, rng: &mut impl Rng) -> Audit<TotalLedger> {
+    let steps = passes_reported(state).into_iter().flat_map(|pass| state.steps_of_pass(pass));
+    let held: Sample =
+        steps.filter_map(|step| Some((step, state.votes().standing(step).share()?.into()))).collect();
+    let population = held.len() as u32;
+    let sample = pick(held.into_iter(), size, rng);
+    let empty = TotalState::new(state.subject, state.passes, Shards::whole());
+    let ledger =
+        TotalLedger::new(empty.clone(), empty, Goal::Only(sample.iter().map(|&(step, _)| step).collect()));
+    Audit { of: ["batch", "batches"], population, ledger, sample, differences: differences_in_shares }
+}
+
+fn empty_count(sample: &Sample, order: Order, engine: Engine) -> CountState {
+    CountState::new(Selection::of_ids(order, sample.iter().map(|&(id, _)| id)), engine, Shard::WHOLE)
+}
+
+fn differences_in_classes(sample: &Sample, again: &CountState) -> Vec<Difference> {
+    let difference = |(&(id, held), &found): (&(u32, i64), &i64)| {
+        let text = match again.engine {
+            Engine::Hash => (held != found).then(|| format!("class {id} holds {held}, recounted as {found}")),
+            Engine::Fourier => (!sums_agree(held, found, again.done.len())).then(|| {
+                let [held, found] = [held, found].map(|sum| sum as f64 * Fixed::STEP);
+                format!("class {id} holds {held:.6}, recomputed as {found:.6}")
             }),
-            State::Total(again) => {
-                let found = again.votes().standing(number).share()?;
-                let step = Numbering::of(again.subject).step(number);
-                (held != i64::from(found)).then(|| format!("{step} holds {held}, recomputed as {found}"))
-            }
         };
-        self.0.iter().enumerate().filter_map(difference).collect()
-    }
+        Some(Difference { number: id, text: text? })
+    };
+    sample.iter().zip(&again.sums).filter_map(difference).collect()
+}
+
+fn differences_in_shares(sample: &Sample, again: &TotalState) -> Vec<Difference> {
+    let numbering = Numbering::of(again.subject);
+    let difference = |&(step, held): &(u32, i64)| {
+        let found = again.votes().standing(step).share().filter(|&found| i64::from(found) != held)?;
+        Some(Difference {
+            number: step,
+            text: format!("{} holds {held}, recomputed as {found}", numbering.step(step)),
+        })
+    };
+    sample.iter().filter_map(difference).collect()
 }

@@ -11,4 +11,4 @@ pub use classes::Classes;
 pub use kind::Kind;
 pub use mask::{Set, for_each_subset, least, numbers, push_set, set_of, subsets, sum};
 pub use order::{Order, factorial};
-pub use partitions::{Half, Halves, for_each_last_row, partitions};
+pub use partitions::{Half, Halves, for_each_last_row, is_possible_count, partitions};

@@ -2,7 +2,7 @@
 //!
 //! Both halves come apart one row at a time, by rules that reach each partition exactly once.
 
-use super::{Order, Set, for_each_subset, least, sum};
+use super::{Order, Set, factorial, for_each_subset, least, sum};
 use std::ops::ControlFlow;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -78,9 +78,53 @@ pub fn partitions(order: Order, half: Half, set: Set) -> Vec<Vec<Set>> {
 
 /// Whether a half's numbers have a partition; stops at the first.
 pub fn has_partition(order: Order, half: Half, set: Set) -> bool {
-    let complete = |row: Set| match has_partition(order, half, set ^ row) {
-        true => ControlFlow::Break(()),
-        false => ControlFlow::Continue(()),
-    };
-    set == 0 || for_each_last_row(order, half, set, complete).is_break()
+    partitions_up_to(order, half, set, 1) == 1
+}
+
+/// The number of partitions of a half's numbers, or `most` if there are more.
+fn partitions_up_to(order: Order, half: Half, set: Set, most: u64) -> u64 {
+    let mut found = u64::from(set == 0);
+    if set != 0 {
+        let _ = for_each_last_row(order, half, set, |row| {
+            found += partitions_up_to(order, half, set ^ row, most - found);
+            if found == most { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+    }
+    found
+}
+
+/// Whether a class could have so many squares. For each pair of an upper and a lower partition, the order of the
+/// first row is free and that of the last is forced, which leaves at most (n!)^(n−2) squares.
+///
+/// The partitions are counted only as far as need be, so this is quick for a true count.
+pub fn is_possible_count(order: Order, class: impl FnOnce() -> Set, count: i64) -> bool {
+    let Ok(count) = u64::try_from(count) else { return false };
+    let pairs = count.div_ceil(factorial(order.n()).pow(order.n() - 2));
+    if pairs <= 1 {
+        return true;
+    }
+    let class = class();
+    let lower = partitions_up_to(order, Half::Lower, order.numbers_of(Half::Lower, class), pairs);
+    let upper = pairs.div_ceil(lower.max(1));
+    upper == 1 || partitions_up_to(order, Half::Upper, class, upper) == upper
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::sets::Classes;
+
+    #[test]
+    fn a_count_is_possible_up_to_its_bound_and_no_further() {
+        for (n, id) in [(3, 1), (4, 0), (4, 40), (5, 4000), (6, 9478)] {
+            let order = Order::new(n).unwrap();
+            let class = Classes::of(order).set(id);
+            let [upper, lower] =
+                Half::BOTH.map(|half| partitions(order, half, order.numbers_of(half, class)).len());
+            let bound = (upper * lower) as i64 * factorial(n).pow(n - 2) as i64;
+            let verdicts =
+                [-1, 0, bound, bound + 1, i64::MAX].map(|count| is_possible_count(order, || class, count));
+            assert_eq!(verdicts, [false, true, true, false, false], "class {id} of order {n}");
+        }
+    }
 }

@@ -30,7 +30,7 @@ pub fn one_line(text: &str) -> String {
 
 /// The start of a user's text, safe to show in a message.
 pub fn excerpt(text: &str) -> String {
-    let shown: String = text.chars().take(40).map(|c| if acts(c) { '\u{FFFD}' } else { c }).collect();
+    let shown = one_line(&String::from_iter(text.chars().take(40)));
     if text.chars().nth(40).is_some() { shown + "…" } else { shown }
 }
 

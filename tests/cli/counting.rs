@@ -83,7 +83,7 @@ fn a_dry_run_plans_and_leaves_nothing() {
         .run("count --jobs 100 --job 7 --ids 0-300 --dry-run")
         .exits(0)
         .says("hash")
-        .says("All 100 jobs in one pass");
+        .says("`semimagic count --jobs 100` counts them together");
     assert!(folder.files().is_empty());
 }
 

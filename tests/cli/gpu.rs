@@ -58,7 +58,9 @@ fn a_device_rechecks_and_mends() {
     let recheck =
         format!("total --order 5 --state s --recheck --shard 0-1/20 --gpu {} -t 0 --json", device["number"]);
     let result = folder.run(&recheck).exits(0).says("step 41 (").lines().remove(0);
-    assert_eq!((&result["count"], &result["steps_confirmed"]), (&json!("321690584"), &json!(60)));
+    // The contribution that was outvoted no longer vouches for the steps of the other shards.
+    assert_eq!((&result["count"], &result["steps_confirmed"]), (&Value::Null, &json!(60)));
+    assert_eq!(folder.json("total --order 5 --state s")["count"], "321690584");
 }
 
 #[test]
@@ -87,7 +89,7 @@ fn signals_stop_and_save_a_run_on_a_device() {
 #[test]
 fn no_threads_is_only_for_a_gpu() {
     let folder = Folder::new();
-    folder.run("total --threads 0").exits(2).says("only for `total --gpu`");
+    folder.run("total --threads 0").exits(2).says("only for a run with --gpu");
     folder.run("total --gpu first").exits(2).says("a list of numbers");
 }
 

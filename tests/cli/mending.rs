@@ -11,7 +11,7 @@ const COUNT: &str = "321690584";
 fn a_recheck_mends_wrong_shares_in_shards_and_resumes() {
     let folder = Folder::new();
     folder.write("s", WRONG);
-    folder.run("verify s --seed 1").exits(1).says("pass 3: |C| leaves 14,767").says("--recheck --state s");
+    folder.run("verify s --seed 1").exits(1).says("pass 3 leaves 14,767").says("--recheck --state s");
     let ran = folder.run("total --order 5 --state s --primes 5 --time-limit 0s -q").exits(75);
     assert!(ran.err.starts_with("warning: pass 1 is complete, but") && ran.err.contains("--recheck"));
 
@@ -31,7 +31,7 @@ fn a_recheck_mends_wrong_shares_in_shards_and_resumes() {
 
     folder.write("old", WRONG);
     assert_eq!(folder.json("merge old s")["digest"], mended["digest"]);
-    folder.run("verify s").exits(0).says("proves little");
+    folder.run("verify s").exits(0);
     folder.run("total --order 5 --state absent --recheck").exits(1).says("nothing to recheck");
     assert!(!folder.path("absent").exists());
 }
@@ -47,12 +47,10 @@ fn states_that_disagree_give_disputed_steps_which_the_next_run_settles() {
     folder.run("verify merged").exits(1).says("differ on 2 steps");
     folder.run("status merged").exits(0).says("2 steps (40,300)");
 
-    // Step 41 is wrong still.
-    let settled =
-        folder.run("total --order 5 --pool pool --json").exits(1).says("wrong.state was wrong, with 1150");
-    let settled = settled.lines().remove(0);
-    assert_eq!((&settled["disputed"], &settled["steps_confirmed"]), (&json!([]), &json!(30)));
-    assert_eq!(folder.json("total --order 5 --pool pool --recheck")["count"], COUNT);
+    // Nobody disputes step 41. It is found because its contribution has been outvoted elsewhere.
+    let settled = folder.run("total --order 5 --pool pool --json").exits(0);
+    let settled = settled.says("wrong.state was wrong, with 1150").says("step 41 (").lines().remove(0);
+    assert_eq!((&settled["disputed"], &settled["count"]), (&json!([]), &json!(COUNT)));
     assert_eq!(folder.read("pool/wrong.state"), WRONG);
 }
 

@@ -144,8 +144,9 @@ fn a_failing_save_warns_keeps_the_old_state_and_is_tried_again() {
     block();
     signal(&child, "TERM");
     let last: Vec<String> = log.collect();
-    assert!(last.last().unwrap().contains("is lost") && !last.concat().contains("Saved to"));
-    finish(child).exits(1);
+    assert!(last.concat().contains("s.rescued"), "{last:?}");
+    finish(child).exits(143);
+    assert!(folder.steps_done("s.rescued") >= folder.steps_done("s"));
 }
 
 #[test]

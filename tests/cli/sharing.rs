@@ -27,7 +27,7 @@ fn unlike_shards_and_primes_merge_in_any_order_with_any_repeats() {
     assert_eq!((&first["steps_confirmed"], steps_computed(&first)), (&json!(1), 10));
     for files in ["mail/c.state mail a a mail/b.state", "all a mail all", "all"] {
         let mut again = folder.json(&format!("merge {files}"));
-        for time in ["seconds", "seconds_reported", "projected_core_hours"] {
+        for time in ["seconds", "projected_core_hours"] {
             assert!((again[time].as_f64().unwrap() - first[time].as_f64().unwrap()).abs() < 1e-9);
             again[time] = first[time].clone();
         }

@@ -53,8 +53,5 @@ fn fewer_primes_show_their_own_time() {
         .exits(0)
         .says("(146 core-hours), without the later passes");
     let result = folder.json("total --order 5 --primes 1 --state s");
-    assert_eq!(
-        [number(&result, "seconds"), number(&result, "seconds_reported").round()],
-        [178.0 * 3600.0, 146.0 * 3600.0]
-    );
+    assert_eq!(number(&result, "seconds").round(), 146.0 * 3600.0);
 }

@@ -1,19 +1,22 @@
 //! `semimagic class`
 
+use super::count::place_and_engine;
 use crate::cli::exit::{Exit, usage};
+use crate::cli::options::RunOptions;
 use crate::cli::options::values::{self, EngineChoice};
-use crate::cli::report;
-use crate::cli::running::{MainLoop, run_unsaved};
-use crate::cli::terminal::{Ui, human};
+use crate::cli::report::{self, Decimal};
+use crate::cli::running::{LongRun, run_unsaved};
+use crate::cli::terminal::{Fields, Ui, human};
 use crate::machine::Machine;
 use crate::published;
-use crate::run::ledger::Ledger;
+use crate::run::driver::Crew;
+use crate::run::ledger::CountLedger;
 use crate::run::selected::{Ranges, Selection, Shard};
-use crate::run::state::{CountState, Engine, State};
+use crate::run::state::{CountState, Engine};
 use crate::sets::{Classes, Half, Order, Set, numbers, partitions, set_of};
 use crate::text::excerpt;
 use anyhow::{Context, Result, ensure};
-use serde_json::json;
+use serde::Serialize;
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("class").required(true))]
@@ -69,18 +72,23 @@ fn parse_set(text: &str, order: Order) -> Result<Set> {
 }
 
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
-    let main_loop = MainLoop::new(ui, None)?;
+    let options = RunOptions::default();
+    let run = LongRun::new(&options, machine, ui)?;
     let selection = args.selection().map_err(usage)?;
     let engine = args.engine.named().unwrap_or_else(|| Engine::cheaper_for(&selection));
-    if engine.is_long(&selection) {
-        let options = selection.options().unwrap_or_else(|| "--ids LIST".to_string());
-        ui.note(format!(
-            "This will take a while, and saves nothing; `semimagic count {options} --per-class classes.tsv` can resume."
-        ));
-    }
-    let ledger = Ledger::new(State::Count(CountState::new(selection, engine, Shard::WHOLE)));
-    let (exit, State::Count(state)) = run_unsaved(&main_loop, ledger, machine, ui)? else {
-        unreachable!("a count ends with a count's state")
+    let (exit, state) = if engine.is_long(&selection) {
+        // So much work is saved, under the name that `count` would give it.
+        let (path, engine) = place_and_engine(&selection, args.engine.named(), &options);
+        let fresh = CountState::new(selection, engine, Shard::WHOLE);
+        let opened = run.open(path, true, |keeping, events| keeping.open_count(fresh, events))?;
+        run.work(opened, Crew::of_the_processor(machine)).map(|ended| (ended.exit, ended.state))?
+    } else {
+        run_unsaved(
+            &run.main_loop,
+            CountLedger::new(CountState::new(selection, engine, Shard::WHOLE)),
+            machine,
+            ui,
+        )?
     };
     let counts: Vec<(u32, u64)> = match exit {
         Exit::Done => report::exact_counts(&state, machine.simd, ui)?.iter().collect(),
@@ -88,12 +96,12 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     };
     let mut mismatch = false;
     for &(id, count) in &counts {
-        if let Some(signal) = main_loop.signals.received().filter(|_| exit == Exit::Done) {
+        if let Some(signal) = run.main_loop.signals.received().filter(|_| exit == Exit::Done) {
             return Ok(Exit::Signal(signal));
         }
         let published = published::class(args.order, id);
         if !ui.reader_has_gone() {
-            print_class(&state, id, count, published, state.seconds / counts.len() as f64, ui)?;
+            ClassReport::new(&state, id, count, state.seconds / counts.len() as f64).print(ui)?;
         }
         if let Some(theirs) = published.filter(|&theirs| theirs != count) {
             ui.error(format!("mismatch: class {id} is {count}, published as {theirs}"));
@@ -103,38 +111,55 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     Ok(if mismatch { Exit::Failed } else { exit })
 }
 
-fn print_class(
-    state: &CountState,
+#[derive(Serialize)]
+struct ClassReport {
+    order: u32,
     id: u32,
-    count: u64,
-    published: Option<u64>,
+    set: Vec<u32>,
+    upper_partitions: u64,
+    lower_partitions: u64,
+    count: Decimal,
+    published: Option<Decimal>,
+    engine: &'static str,
     seconds: f64,
-    ui: Ui,
-) -> Result<()> {
-    let order = state.selection.order;
-    let set = Classes::of(order).set(id);
-    let [upper, lower] =
-        Half::BOTH.map(|half| partitions(order, half, order.numbers_of(half, set)).len() as u64);
-    let count = u128::from(count);
-    let published = published.map(u128::from);
-    if ui.json {
-        return ui.print(json!({
-            "order": order.n(),
-            "id": id,
-            "set": numbers(set).collect::<Vec<u32>>(),
-            "upper_partitions": upper,
-            "lower_partitions": lower,
-            "count": report::decimal(Some(count)),
-            "published": report::decimal(published),
-            "engine": state.engine_name(),
-            "seconds": seconds,
-        }));
+}
+
+impl ClassReport {
+    fn new(state: &CountState, id: u32, count: u64, seconds: f64) -> ClassReport {
+        let order = state.selection.order;
+        let set = Classes::of(order).set(id);
+        let [upper_partitions, lower_partitions] =
+            Half::BOTH.map(|half| partitions(order, half, order.numbers_of(half, set)).len() as u64);
+        ClassReport {
+            order: order.n(),
+            id,
+            set: numbers(set).collect(),
+            upper_partitions,
+            lower_partitions,
+            count: Decimal(count.into()),
+            published: published::class(order, id).map(|count| Decimal(count.into())),
+            engine: state.engine_name(),
+            seconds,
+        }
     }
-    ui.print(format_args!("Class {id} of order {order}"))?;
-    ui.print_fields(&[
-        ("set", human::set(set)),
-        ("partitions", format!("{} upper, {} lower", human::grouped(upper), human::grouped(lower))),
-        ("canonical squares", human::compared(count, published)),
-        ("time", format!("{}, {} engine", human::duration(seconds), state.engine_name())),
-    ])
+
+    fn print(&self, ui: Ui) -> Result<()> {
+        if ui.json {
+            return ui.print_json(self);
+        }
+        let ClassReport { order, id, count: Decimal(count), .. } = *self;
+        let [upper, lower] = [self.upper_partitions, self.lower_partitions].map(human::grouped);
+        let mut text = Fields::from([
+            ("set", human::set(set_of(self.set.iter().copied()))),
+            ("partitions", format!("{upper} upper, {lower} lower")),
+            ("canonical squares", human::compared(count, self.published.map(|it| it.0))),
+            ("time", format!("{}, {} engine", human::duration(self.seconds), self.engine)),
+        ]);
+        if count > 0 {
+            let order = if order == 6 { String::new() } else { format!(" --order {order}") };
+            text.add("to see one", format!("`semimagic sample{order} --id {id}`"));
+        }
+        ui.print(format_args!("Class {id} of order {order}"))?;
+        ui.print_fields(text)
+    }
 }

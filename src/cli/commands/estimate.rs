@@ -3,7 +3,7 @@
 use crate::cli::exit::{Exit, usage};
 use crate::cli::options::values;
 use crate::cli::running::{MainLoop, POLL, Task};
-use crate::cli::terminal::{Progress, Ui, human};
+use crate::cli::terminal::{Fields, Progress, Ui, human};
 use crate::diagonals::MOST_ORDER;
 use crate::estimate::{Estimate, Estimator, Knuth, Lines};
 use crate::machine::Machine;
@@ -11,7 +11,7 @@ use crate::published;
 use crate::sets::Kind;
 use crate::threads;
 use anyhow::Result;
-use serde_json::json;
+use serde::Serialize;
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, mpsc};
@@ -42,15 +42,19 @@ pub struct Args {
     seed: Option<u64>,
 }
 
-struct Outcome {
-    estimate: Option<Estimate>,
+#[derive(Serialize)]
+struct EstimateReport {
+    estimate: Option<f64>,
+    three_sigma: Option<f64>,
     samples: u64,
     seed: u64,
     seconds: f64,
+    order: u32,
+    kind: &'static str,
 }
 
 impl Args {
-    /// Nothing if the number of samples is given.
+    /// How long to sample, or `None` if the number of samples is given.
     fn time(&self) -> Option<Duration> {
         self.samples.is_none().then(|| self.time_limit.unwrap_or(DEFAULT_TIME))
     }
@@ -82,13 +86,21 @@ fn estimate(estimator: impl Estimator, args: &Args, threads: usize, ui: Ui) -> R
         spent: Duration::ZERO,
     };
     let exit = main_loop.run(&mut sampling)?;
-    let outcome = Outcome {
-        estimate: sampling.estimator.result(&sampling.moments),
+    let estimate = sampling.estimator.result(&sampling.moments);
+    let report = EstimateReport {
+        estimate: estimate.map(|estimate| estimate.mean),
+        three_sigma: estimate.and_then(|estimate| estimate.three_sigma),
         samples: sampling.samples,
         seed,
         seconds: sampling.spent.as_secs_f64(),
+        order: args.order as u32,
+        kind: args.kind.name(),
     };
-    print(args.kind, args.order as u32, &outcome, ui)?;
+    if ui.json {
+        ui.print_json(&report)?
+    } else {
+        print(&report, args.kind, estimate, ui)?
+    }
     Ok(if exit == Exit::TimeLimit { Exit::Done } else { exit })
 }
 
@@ -191,28 +203,14 @@ fn compared(text: String, value: f64, sigma: f64, ours: Option<Estimate>) -> Str
     format!("{text}\n{:.2}σ {side} the estimate, {verdict} {which}", sigmas.abs())
 }
 
-fn print(
-    kind: Kind,
-    order: u32,
-    &Outcome { estimate, samples, seed, seconds }: &Outcome,
-    ui: Ui,
-) -> Result<()> {
-    if ui.json {
-        return ui.print(json!({
-            "estimate": estimate.map(|estimate| estimate.mean),
-            "three_sigma": estimate.and_then(|estimate| estimate.three_sigma),
-            "samples": samples,
-            "seed": seed,
-            "seconds": seconds,
-            "order": order,
-            "kind": kind.name(),
-        }));
+fn print(report: &EstimateReport, kind: Kind, estimate: Option<Estimate>, ui: Ui) -> Result<()> {
+    let EstimateReport { samples, seed, seconds, order, .. } = *report;
+    let mut text = Fields::from([("squares, with a 3σ range", range(estimate))]);
+    for (label, line) in published_lines(kind, order, estimate) {
+        text.add(label, line);
     }
+    text.add("samples", format!("{} in {}", human::grouped(samples), human::duration(seconds)));
+    text.add("seed", seed.to_string());
     ui.print(format_args!("Knuth's estimate of the {kind} squares of order {order}"))?;
-    let label = if kind == Kind::Magic { "squares, with a 3σ range" } else { "|Q|, with its 3σ range" };
-    let mut fields = vec![(label, range(estimate))];
-    fields.extend(published_lines(kind, order, estimate));
-    fields.push(("samples", format!("{} in {}", human::grouped(samples), human::duration(seconds))));
-    fields.push(("seed", seed.to_string()));
-    ui.print_fields(&fields)
+    ui.print_fields(text)
 }

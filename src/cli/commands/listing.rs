@@ -2,11 +2,12 @@
 
 use crate::cli::exit::Exit;
 use crate::cli::options::values;
-use crate::cli::terminal::{Ui, human};
+use crate::cli::report::Decimal;
+use crate::cli::terminal::{Ui, human, with_progress};
 use crate::published;
 use crate::sets::{Classes, Order, Set, push_set};
 use anyhow::{Result, ensure};
-use serde_json::json;
+use serde::Serialize;
 use std::io::Write;
 
 #[derive(clap::Args)]
@@ -17,6 +18,13 @@ pub struct Args {
     /// Print each id and set, in id order
     #[arg(long)]
     list: bool,
+}
+
+#[derive(Serialize)]
+struct Tally {
+    order: u32,
+    count: Decimal,
+    published: Option<Decimal>,
 }
 
 pub fn series(args: &Args, ui: Ui) -> Result<Exit> {
@@ -32,7 +40,13 @@ pub fn classes(args: &Args, ui: Ui) -> Result<Exit> {
     let classes = Classes::of(args.order);
     match args.list {
         true => list((0..classes.count()).map(|id| classes.set(id)), ui),
-        false => total(args.order, classes.generate()?, published::CLASS_COUNT, "classes", ui),
+        false => {
+            let generated = with_progress(ui, |meter| {
+                meter.begin("generating the classes", 0);
+                classes.generate()
+            });
+            total(args.order, generated?, published::CLASS_COUNT, "classes", ui)
+        }
     }
 }
 
@@ -43,8 +57,8 @@ fn total(order: Order, count: u32, published_at_6: u32, what: &str, ui: Ui) -> R
         _ => "",
     };
     if ui.json {
-        let published = published.map(|theirs| theirs.to_string());
-        ui.print(json!({"order": order.n(), "count": count.to_string(), "published": published}))?;
+        let decimal = |number: u32| Decimal(number.into());
+        ui.print_json(&Tally { order: order.n(), count: decimal(count), published: published.map(decimal) })?;
     } else {
         ui.print(format_args!("{} {what} of order {order}{verdict}", human::grouped(count)))?;
     }

@@ -2,17 +2,18 @@
 
 use crate::cli::exit::{Exit, usage};
 use crate::cli::options::values;
-use crate::cli::report::{self, Place, Report, count_command};
-use crate::cli::running::Saver;
-use crate::cli::terminal::{Signals, Ui, human};
+use crate::cli::report::{self, Place, Reported, Reporter, count_command, warn_of_mended};
+use crate::cli::running::tell_of_files;
+use crate::cli::terminal::{Signals, Ui, human, with_progress};
 use crate::machine::Machine;
-use crate::run::results::merge::{Inputs, Merged, ShardsLeft, merge};
+use crate::run::disk::Saver;
+use crate::run::format::Stored;
+use crate::run::results::merge::{AnyMerged, Inputs, Merged, ShardsLeft, merge};
 use crate::run::selected::{Ranges, Shard};
-use crate::run::state::{CountState, State, TotalState};
+use crate::run::state::{CountState, RunState, TotalState};
 use crate::text::Shown;
 use anyhow::{Result, bail, ensure};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 /// Commands are shown for so many of the shards that are left.
 const MOST_COMMANDS: usize = 3;
@@ -41,20 +42,25 @@ pub struct Args {
 }
 
 impl Args {
-    fn check_options_fit(&self, state: &State) -> Result<()> {
-        match state {
-            State::Count(_) if self.per_batch.is_some() => {
+    fn check_options_fit(&self, merged: &AnyMerged) -> Result<()> {
+        match merged {
+            AnyMerged::Count(_) if self.per_batch.is_some() => {
                 Err(usage("--per-batch is for states of `total`, and these are of `count`; use --per-class"))
             }
-            State::Count(_) if self.primes.is_some() => {
+            AnyMerged::Count(_) if self.primes.is_some() => {
                 Err(usage("--primes is for states of `total`, and these are of `count`"))
             }
-            State::Total(_) if self.jobs.is_some() || self.per_class.is_some() => {
+            AnyMerged::Total(_) if self.jobs.is_some() || self.per_class.is_some() => {
                 Err(usage("--jobs and --per-class are for states of `count`; `total` knows no classes"))
             }
-            State::Total(total) if self.primes.is_some() && !total.subject.has_primes() => Err(usage(
-                format!("{} squares are counted without primes; leave --primes out", total.subject.kind()),
-            )),
+            AnyMerged::Total(Merged { state: total, .. })
+                if self.primes.is_some() && !total.subject.has_primes() =>
+            {
+                Err(usage(format!(
+                    "{} squares are counted without primes; leave --primes out",
+                    total.subject.kind()
+                )))
+            }
             _ => Ok(()),
         }
     }
@@ -66,62 +72,61 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     let per_batch = report::destination("per-batch", args.per_batch.as_deref(), args.state.as_deref())?;
     let table = per_class.or(per_batch);
     let inputs = Inputs::new(&args.files)?;
-    let mut notes = Vec::new();
-    let merged = merge(&inputs, args.primes, machine.simd, &mut notes);
-    notes.iter().for_each(|note| ui.note(note));
-    let Merged { state, shards } = merged?;
-    args.check_options_fit(&state)?;
+    let mut events = Vec::new();
+    let merged = with_progress(ui, |meter| merge(&inputs, args.primes, machine.simd, meter, &mut events));
+    tell_of_files(events, ui);
+    let merged = merged?;
+    args.check_options_fit(&merged)?;
     let place = match &args.files[..] {
         [folder] if folder.is_dir() => Place::Pool { folder: folder.clone(), state: None },
         _ => Place::Files(inputs.files.clone()),
     };
-    let report = Report { table: table.as_ref(), ..Report::new(place, machine, ui) };
-    match state {
-        State::Count(count) => finish_count(count, shards, args, &inputs.files[0], &report),
-        State::Total(total) => finish_total(total, shards, args, report),
+    let reporter = Reporter { table: table.as_ref(), ..Reporter::new(place, machine, ui) };
+    match merged {
+        AnyMerged::Count(count) => finish_count(count, args, &inputs.files[0], &reporter),
+        AnyMerged::Total(total) => finish_total(total, args, reporter),
     }
 }
 
 fn finish_count(
-    mut count: CountState,
-    shards: Option<ShardsLeft>,
+    merged: Merged<CountState>,
     args: &Args,
     first_file: &Path,
-    report: &Report<'_>,
+    reporter: &Reporter<'_>,
 ) -> Result<Exit> {
-    let ui = report.ui;
+    let Merged { state: mut count, shards, mended } = merged;
+    let ui = reporter.ui;
+    warn_of_mended(&mended, ui);
     count.selection.jobs = args.jobs.or(count.selection.jobs);
     if !count.is_complete() || shards.as_ref().is_some_and(|shards| !shards.missing.is_empty()) {
         let commands = match &shards {
             Some(shards) => count_commands(&count, shards),
             None => count_command(&count, Shard::WHOLE, Some(first_file)),
         };
-        let is_complete = count.is_complete();
-        let state = State::Count(count);
-        if ui.json && !is_complete {
-            report.print(&state)?;
+        if ui.json && !count.is_complete() {
+            count.report(reporter)?;
         }
-        bail!(what_is_left(&state, shards.as_ref(), &commands));
+        bail!(what_is_left(&count, shards.as_ref(), &commands));
     }
     if let Some(jobs) = count.selection.jobs.filter(|_| !count.selection.is_all())
         && let Some(present) = count.selection.whole_jobs(jobs)
     {
         ui.note(format!("The total also needs these jobs: {}", present.complement(jobs)));
     }
-    let state = State::Count(count);
-    let exit = report.print(&state);
+    let exit = reporter.exact_counts(&count).and_then(|counts| {
+        counts.mend(&mut count);
+        reporter.report_counts(&count, Some(&counts))
+    });
     // Only a count that has passed its checks may stand in for its shards.
     match &args.state {
-        Some(path) if matches!(exit, Ok(Exit::Done)) => {
-            let mut saver = Saver::new(ui, path.clone(), Duration::ZERO);
-            let loses_nothing = saver.open(&state)?.is_none_or(|saved| state.has_steps_of(&saved));
+        Some(path) if matches!(exit, Ok(Exit::Done)) => save(&mut count, path, ui, |count, saved| {
+            let name = path.shown();
             ensure!(
-                loses_nothing,
-                "cannot save to {}: it has steps that the merged run has not",
-                path.shown()
+                count.has_steps_of(&saved),
+                "cannot save to {name}: it has steps that the merged run has not"
             );
-            save(saver, &state, ui)?;
-        }
+            Ok(())
+        })?,
         Some(path) => ui.warn(format!("the merged run was not saved to {}; keep the shards", path.shown())),
         None => {}
     }
@@ -129,38 +134,43 @@ fn finish_count(
 }
 
 /// A union loses nothing, so it is saved whatever it comes to.
-fn finish_total(
-    mut total: TotalState,
-    shards: Option<ShardsLeft>,
-    args: &Args,
-    mut report: Report<'_>,
-) -> Result<Exit> {
-    let ui = report.ui;
+fn finish_total(merged: Merged<TotalState>, args: &Args, mut reporter: Reporter<'_>) -> Result<Exit> {
+    let Merged { state: mut total, shards, .. } = merged;
+    let ui = reporter.ui;
     let saved = args.state.as_deref().map_or(Ok(()), |path| {
-        let mut saver = Saver::new(ui, path.into(), Duration::ZERO);
-        if let Some(State::Total(earlier)) = saver.open(&State::Total(total.clone()))?
-            && total.absorb(&earlier)
-        {
-            ui.note(format!("Merged what {} held already, too.", path.shown()));
-        }
-        save(saver, &State::Total(total.clone()), ui).inspect(|()| report.place = Place::file(path))
+        let saved = save(&mut total, path, ui, |total, earlier| {
+            if total.absorb(&earlier) {
+                ui.note(format!("Merged what {} held already, too.", path.shown()));
+            }
+            Ok(())
+        });
+        saved.inspect(|()| reporter.hints.place = Place::file(path))
     });
     let passes_held = total.passes_held();
     if passes_held > total.passes && args.primes.is_none() {
-        let command = report.place.merge_command(&format!(" --primes {passes_held}"));
+        let command = reporter.hints.merge_command(&format!(" --primes {passes_held}"));
         ui.note(format!("There are steps of later passes too, which {command} shows."));
     }
-    let command = report.place.total_command(&total, total.passes, "");
-    let state = State::Total(total);
-    let exit = report.print(&state)?;
+    let exit = total.report(&reporter)?;
     saved?;
-    ensure!(state.steps().left() == 0, what_is_left(&state, shards.as_ref(), &command));
+    let command = reporter.hints.total_command(&total, total.passes, "");
+    ensure!(total.steps().left() == 0, what_is_left(&total, shards.as_ref(), &command));
     Ok(exit)
 }
 
-fn save(mut saver: Saver, state: &State, ui: Ui) -> Result<()> {
+/// `reconcile` is shown what the file holds already, if anything.
+fn save<S: Stored>(
+    state: &mut S,
+    path: &Path,
+    ui: Ui,
+    reconcile: impl FnOnce(&mut S, S) -> Result<()>,
+) -> Result<()> {
+    let mut saver = Saver::new(path.into(), false);
+    let earlier = saver.open(state);
+    tell_of_files(saver.events.drain(..), ui);
+    earlier?.map_or(Ok(()), |earlier| reconcile(state, earlier))?;
     saver.save(state)?;
-    ui.note(format!("Saved the merged run to {}.", saver.path().shown()));
+    ui.note(format!("Saved the merged run to {}.", path.shown()));
     Ok(())
 }
 
@@ -181,7 +191,7 @@ fn count_commands(count: &CountState, shards: &ShardsLeft) -> String {
     commands.join("\n    ")
 }
 
-fn what_is_left(state: &State, shards: Option<&ShardsLeft>, commands: &str) -> String {
+fn what_is_left(state: &impl RunState, shards: Option<&ShardsLeft>, commands: &str) -> String {
     let steps = state.steps();
     let done = human::out_of(steps.done, steps.asked);
     let mut message =

@@ -48,7 +48,7 @@ pub enum Command {
     Count(count::Args),
     /// Count all squares of a kind; for semi-magic ones, much faster than `count` on all classes
     Total(total::Args),
-    /// List or time the graphics cards and other OpenCL devices for `total --gpu`
+    /// List or time the graphics cards and other OpenCL devices for --gpu
     Devices(devices::Args),
     /// Check the paper figure by figure, and report what was reproduced and how
     Paper(paper::Args),
@@ -81,12 +81,16 @@ pub enum Command {
 
 impl Command {
     pub fn allows_no_threads(&self) -> bool {
-        matches!(self, Command::Total(args) if args.gpu.is_some())
+        match self {
+            Command::Count(args) => args.run.gpu.is_some(),
+            Command::Total(args) => args.run.gpu.is_some(),
+            _ => false,
+        }
     }
 
     pub fn run(&self, machine: Machine, has_no_threads: bool, ui: Ui) -> Result<Exit> {
         match self {
-            Command::Count(args) => count::run(args, machine, ui),
+            Command::Count(args) => count::run(args, machine, has_no_threads, ui),
             Command::Total(args) => total::run(args, machine, has_no_threads, ui),
             Command::Devices(args) => devices::run(args, machine, ui),
             Command::Paper(args) => paper::run(args, machine, ui),

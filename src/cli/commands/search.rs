@@ -14,7 +14,7 @@ use anyhow::{Result, bail, ensure};
 use hashbrown::HashSet;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use serde_json::json;
+use serde::Serialize;
 use std::ops::ControlFlow::{Break, Continue};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::Duration;
@@ -89,8 +89,10 @@ impl Task for Searching<'_> {
                 ensure!(square.is_semi_magic() && square.is_swap_free(), "a square failed its last check");
                 if self.printed.insert(square.clone()) {
                     let id = class_to_show(&square, id, self.named.as_ref());
-                    let found = Found { id, square, seed: self.seed };
-                    progress.aside(|| found.print(self.printed.len(), spent, self.ui))?;
+                    let (order, seconds) = (square.order(), spent.as_secs_f64());
+                    let found =
+                        Found { order, square: square.rows(), class_id: id, seed: self.seed, seconds };
+                    progress.aside(|| found.print(self.printed.len(), &square, self.ui))?;
                 }
             }
             Ok(News { id, event: Event::Progress(part) }) => {
@@ -142,29 +144,25 @@ fn class_to_show(square: &Square, searched: u32, named: Option<&Ranges>) -> u32 
     if named.is_none_or(|named| named.contains(own)) { own } else { searched }
 }
 
-struct Found {
-    square: Square,
-    id: u32,
+#[derive(Serialize)]
+struct Found<'a> {
+    order: usize,
+    square: Vec<&'a [i64]>,
+    class_id: u32,
     seed: u64,
+    seconds: f64,
 }
 
-impl Found {
-    fn print(&self, number: usize, spent: Duration, ui: Ui) -> Result<()> {
-        let Found { square, id, seed } = self;
-        let seconds = spent.as_secs_f64();
+impl Found<'_> {
+    fn print(&self, number: usize, square: &Square, ui: Ui) -> Result<()> {
         if ui.json {
-            return ui.print(json!({
-                "order": square.order(),
-                "square": square.rows(),
-                "class_id": id,
-                "seed": seed,
-                "seconds": seconds,
-            }));
+            return ui.print_json(self);
         }
+        let Found { class_id, seed, seconds, .. } = *self;
         let gap = if number > 1 { "\n" } else { "" };
         let time = human::duration(seconds);
-        ui.print(format_args!(
-            "{gap}# Swap-free square {number}: class {id}, seed {seed}, after {time}\n{square}"
+        ui.print_whole(format_args!(
+            "{gap}# Swap-free square {number}: class {class_id}, seed {seed}, after {time}\n{square}"
         ))
     }
 }

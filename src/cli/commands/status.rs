@@ -1,13 +1,13 @@
 //! `semimagic status`
 
 use crate::cli::exit::Exit;
-use crate::cli::report::{Place, Report};
-use crate::cli::terminal::Ui;
+use crate::cli::report::{Place, Reported, Reporter};
+use crate::cli::terminal::{Signals, Ui};
 use crate::machine::Machine;
 use crate::run::disk::states_in;
-use crate::run::format::read_state;
+use crate::run::format::{State, read_state};
 use crate::run::selected::Shards;
-use crate::run::state::{State, TotalState};
+use crate::run::state::TotalState;
 use crate::text::Shown;
 use anyhow::{Context, Result};
 use std::path::{Path, PathBuf};
@@ -26,14 +26,18 @@ struct Together {
 }
 
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
+    Signals::end_cleanly()?;
     let mut totals = Vec::new();
     let mut show = |path: &Path| {
-        let state = read_state(path)?;
-        if let State::Total(total) = &state {
-            add(&mut totals, path, total);
-        }
-        let report = Report { file: Some(path), ..Report::new(Place::file(path), machine, ui) };
-        report.print(&state).with_context(|| path.shown())
+        let reporter = Reporter { file: Some(path), ..Reporter::new(Place::file(path), machine, ui) };
+        let exit = match read_state(path)? {
+            State::Count(count) => count.report(&reporter),
+            State::Total(total) => {
+                add(&mut totals, path, &total);
+                total.report(&reporter)
+            }
+        };
+        exit.with_context(|| path.shown())
     };
     let mut failed = false;
     let mut note_outcome = |outcome: Result<Exit>| match outcome {
@@ -51,7 +55,7 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     }
     for Together { files, union } in totals.into_iter().filter(|total| total.files.len() > 1 && !ui.json) {
         let number = files.len();
-        Report::new(Place::Files(files), machine, ui).print_together(union, number)?;
+        Reporter::new(Place::Files(files), machine, ui).report_together(&union, number)?;
     }
     Ok(Exit::unless(failed))
 }

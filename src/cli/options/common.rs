@@ -17,7 +17,7 @@ const HARMLESS_THREADS: usize = 16;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Common options")]
 pub struct Common {
-    /// Threads, from 1 to 1024, or 0 with `total --gpu` [default: the cores that the process may use]
+    /// Threads, from 1 to 1024, or 0 with --gpu [default: the cores that the process may use]
     #[arg(long, short, global = true, value_name = "T", allow_negative_numbers = true)]
     #[arg(value_parser = threads)]
     threads: Option<u64>,

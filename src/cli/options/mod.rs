@@ -6,4 +6,4 @@ mod run;
 pub mod values;
 
 pub use common::Common;
-pub use run::RunOptions;
+pub use run::{RunOptions, wish_for};

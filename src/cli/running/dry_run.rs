@@ -1,104 +1,148 @@
 //! `--dry-run`: the plan, and a time projected from a short trial.
 
-use super::{Counting, LongRun, hints};
+use super::{Counting, LongRun, Task};
 use crate::cli::exit::Exit;
-use crate::cli::report::Summary;
-use crate::cli::terminal::human;
-use crate::gpu::Device;
+use crate::cli::report::Reported;
+use crate::cli::terminal::{Fields, Progress, human};
 use crate::machine::cores;
+use crate::run::driver::{Crew, Pace};
 use crate::run::ledger::Ledger;
-use crate::run::selected::{Shard, Shards};
-use crate::run::state::{CountState, Engine, State, TotalState};
+use crate::run::state::{Engine, RunState};
 use anyhow::{Context, Result};
-use serde_json::json;
+use serde::Serialize;
 use std::time::Duration;
 
 const TRIAL: Duration = Duration::from_secs(2);
 
-pub fn run(run: &LongRun<'_>, ledger: &Ledger) -> Result<Exit> {
-    let LongRun { machine, ui, .. } = *run;
-    let state = ledger.known_state(0.0);
-    let steps = ledger.steps();
-    let Summary { order, engine, classes, steps: steps_of_shard, total_steps, shards, .. } =
-        Summary::of(&state);
-    // The trial starts from nothing, since the run itself may have no steps to try.
-    let (size, whole) = match &state {
-        State::Count(count) => {
-            let whole = CountState::new(count.selection.clone(), count.engine, Shard::WHOLE);
-            (("classes", human::grouped(count.selection.len())), State::Count(whole))
+/// What a command has to say about its trial.
+pub struct Trial<'a, L> {
+    /// The run from nothing and in one shard, since the run itself may have no steps left to try.
+    pub whole: L,
+    /// A labelled line on how large the run is.
+    pub size: (&'static str, String),
+    /// What another way would cost, if a term takes so many core-seconds.
+    pub other_way: &'a dyn Fn(Option<f64>) -> Option<String>,
+}
+
+#[derive(Serialize)]
+struct Projection {
+    order: u32,
+    engine: &'static str,
+    classes: Option<u32>,
+    steps: u32,
+    steps_done: u32,
+    total_steps: u32,
+    memory_bytes: u64,
+    projected_core_hours: f64,
+    projected_core_hours_left: f64,
+    projected_hours_left: f64,
+}
+
+/// A run that ends once all its workers have worked for a moment.
+struct Trying<L: Ledger> {
+    counting: Counting<L>,
+    began: Option<Duration>,
+    spent: Duration,
+}
+
+impl<L: Ledger> Task for Trying<L> {
+    fn take_results(&mut self, spent: Duration, progress: &mut Progress) -> Result<()> {
+        let run = &self.counting.run;
+        self.spent = spent;
+        self.began = self.began.or((run.layout().is_some() && !run.awaits_devices()).then_some(spent));
+        self.counting.take_results(spent, progress)
+    }
+
+    fn is_done(&self) -> bool {
+        let has_tried = self.began.is_some_and(|began| self.spent >= began + TRIAL);
+        self.counting.is_done() || has_tried && self.counting.run.has_done_a_step()
+    }
+
+    fn progress(&self, spent: Duration) -> (f64, String) {
+        (0.0, format!("trying a few steps, {} spent", human::duration(spent.as_secs_f64())))
+    }
+
+    fn may_stop(&self) -> bool {
+        self.counting.may_stop()
+    }
+
+    fn end(&mut self, spent: Duration, exit: Exit) -> Result<()> {
+        self.counting.end(spent, exit)
+    }
+}
+
+impl LongRun<'_> {
+    /// Projects the time of what `ledger` has left to do.
+    pub fn dry_run<L: Ledger<State: Reported>>(
+        &self,
+        ledger: &L,
+        trial: Trial<'_, L>,
+        crew: Crew,
+    ) -> Result<Exit> {
+        let LongRun { machine, ui, .. } = *self;
+        let mut trying = Trying {
+            counting: Counting::unsaved(trial.whole, crew, ui)?,
+            began: None,
+            spent: Duration::ZERO,
+        };
+        if let Exit::Signal(stop) = self.main_loop.run(&mut trying)? {
+            return Ok(Exit::Signal(stop));
         }
-        State::Total(total) => {
-            let whole = TotalState::new(total.subject, total.passes, Shards::whole());
-            let size = if total.subject.has_primes() {
-                ("passes", total.passes.to_string())
-            } else {
-                ("classes", human::grouped(total_steps))
-            };
-            (size, State::Total(whole))
+        let run = &trying.counting.run;
+        let (layout, pace) = run.layout().zip(run.pace()).context("the trial did no step")?;
+        let Pace { core_seconds, seconds, has_devices } = pace;
+        let other_way = (trial.other_way)(layout.needs.terms.map(|terms| core_seconds / terms as f64));
+
+        let (state, steps) = (ledger.known_state(0.0), ledger.steps());
+        let summary = state.summary(machine, None);
+        let hours = |steps: u32, seconds: f64| f64::from(steps) * seconds / 3600.0;
+        let projection = Projection {
+            order: summary.order,
+            engine: summary.engine,
+            classes: summary.classes,
+            steps: summary.steps,
+            steps_done: steps.done,
+            total_steps: summary.total_steps,
+            memory_bytes: layout.memory_bytes,
+            projected_core_hours: hours(summary.total_steps, core_seconds),
+            projected_core_hours_left: hours(steps.left(), core_seconds),
+            projected_hours_left: hours(steps.left(), seconds),
+        };
+        if ui.json {
+            other_way.inspect(|hint| ui.note(hint));
+            return ui.print_json(&projection).map(|()| Exit::Done);
         }
-    };
-    let mut trial = Counting::start(Ledger::new(whole), None, machine, &run.devices, ui)?;
-    trial.trial = Some(TRIAL);
-    if let Exit::Signal(stop) = run.main_loop.run(&mut trial)? {
-        return Ok(Exit::Signal(stop));
-    }
-    let (layout, pace) = trial.driver.layout.zip(trial.pace()).context("the trial did no step")?;
-    let step_seconds = pace.core_seconds;
-    let core_seconds = step_seconds * f64::from(total_steps);
-    let core_seconds_left = step_seconds * f64::from(steps.left());
-    let term_seconds = layout.needs.terms.map(|terms| step_seconds / terms as f64);
-    let hint = hints::other_way(&state, term_seconds);
-    if ui.json {
-        hint.into_iter().for_each(|hint| ui.note(hint));
-        ui.print(json!({
-            "order": order,
-            "engine": engine,
-            "classes": classes,
-            "steps": steps_of_shard.asked,
-            "steps_done": steps.done,
-            "total_steps": total_steps,
-            "memory_bytes": layout.memory_bytes,
-            "projected_core_hours": core_seconds / 3600.0,
-            "projected_core_hours_left": core_seconds_left / 3600.0,
-            "projected_hours_left": pace.seconds * f64::from(steps.left()) / 3600.0,
-        }))?;
-        return Ok(Exit::Done);
-    }
-    let projected = |steps: u32| {
-        let here = human::duration(pace.seconds * f64::from(steps));
-        let core_time = human::core_time(step_seconds * f64::from(steps));
-        if pace.has_devices {
-            return format!("{here} here; without the devices, {core_time}");
+
+        let projected = |steps: u32| {
+            let here = human::duration(seconds * f64::from(steps));
+            let core_time = human::core_time(core_seconds * f64::from(steps));
+            let cores = human::counted(layout.threads.min(cores()) as u64, "core", "cores");
+            match has_devices {
+                true => format!("{here} here; without the devices, {core_time}"),
+                false => format!("{core_time}; {here} on {cores} here"),
+            }
+        };
+        let [one, many] =
+            if summary.engine == Engine::Hash.name() { ["class", "classes"] } else { ["batch", "batches"] };
+        let (left, time_label) = match steps.done {
+            0 => (String::new(), "projected time"),
+            _ => (format!(", of which {} are left", human::grouped(steps.left())), "projected time left"),
+        };
+        let mut text = Fields::from([
+            trial.size,
+            ("engine", format!("{}, with {}", summary.engine, machine.simd.name())),
+            ("steps", format!("{}{left}", human::counted(steps.asked, one, many))),
+            ("memory", format!("{} MB", human::grouped(projection.memory_bytes.div_ceil(1_000_000)))),
+            (time_label, projected(steps.left())),
+        ]);
+        if has_devices {
+            text.add("devices", run.device_labels().join("\n"));
         }
-        format!(
-            "{core_time}; {here} on {} here",
-            human::counted(layout.threads.min(cores()) as u64, "core", "cores")
-        )
-    };
-    let [one, many] = if engine == Engine::Hash.name() { ["class", "classes"] } else { ["batch", "batches"] };
-    let done = if steps.done > 0 {
-        format!(", of which {} are left", human::grouped(steps.left()))
-    } else {
-        String::new()
-    };
-    let mut fields = vec![
-        size,
-        ("engine", format!("{engine}, with {}", machine.simd.name())),
-        ("steps", format!("{}{done}", human::counted(steps.asked, one, many))),
-        ("memory", format!("{} MB", human::grouped(layout.memory_bytes.div_ceil(1_000_000)))),
-        (if steps.done > 0 { "projected time left" } else { "projected time" }, projected(steps.left())),
-    ];
-    if pace.has_devices {
-        fields.push((
-            "devices",
-            run.devices.devices.iter().map(Device::label).collect::<Vec<String>>().join("\n"),
-        ));
+        if summary.shard.is_some() {
+            text.add("for all shards", projected(summary.total_steps));
+        }
+        ui.print(format_args!("Plan for {}", state.describe()))?;
+        ui.print_fields(text)?;
+        other_way.map_or(Ok(()), |hint| ui.print(hint)).map(|()| Exit::Done)
     }
-    if !shards.is_whole() {
-        fields.push(("for all shards", projected(total_steps)));
-    }
-    ui.print(format_args!("Plan for {}", state.describe()))?;
-    ui.print_fields(&fields)?;
-    hint.into_iter().try_for_each(|hint| ui.print(hint))?;
-    Ok(Exit::Done)
 }

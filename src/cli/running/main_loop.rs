@@ -1,4 +1,4 @@
-//! The loop of every command that takes long: take results, draw, save, stop.
+//! The loop of every command that takes long: take results, draw, stop.
 
 use crate::cli::exit::Exit;
 use crate::cli::terminal::{Progress, Signals, Ui};
@@ -22,11 +22,6 @@ pub trait Task {
     /// Whether it has done enough for a time limit to stop it.
     fn may_stop(&self) -> bool {
         true
-    }
-
-    /// This must not wait for the disk.
-    fn save_if_due(&mut self, _spent: Duration) -> Result<()> {
-        Ok(())
     }
 
     /// Called once, however the loop ended. The last save belongs here.
@@ -65,7 +60,6 @@ impl MainLoop {
                 return Ok(Exit::TimeLimit);
             }
             progress.update(|| task.progress(spent));
-            task.save_if_due(spent)?;
         };
         let outcome: Result<Exit> = until_stopped();
         task.end(stopwatch.look(), outcome.as_ref().map_or(Exit::Failed, |&exit| exit))?;

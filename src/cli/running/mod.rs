@@ -1,17 +1,15 @@
-//! Seeing work through: the loop of every long command, and a run of steps in it, saved or only tried.
+//! Seeing work through at the terminal: the loop of every long command, and what it says of a run.
 
-mod checkpoints;
 mod counting;
 mod dry_run;
-mod hints;
+mod errands;
+mod events;
 mod long_run;
 mod main_loop;
-mod pooling;
-mod saver;
-mod start_total;
 
 pub use counting::{Counting, run_unsaved};
+pub use dry_run::Trial;
+pub use errands::Errands;
+pub use events::tell_of_files;
 pub use long_run::LongRun;
 pub use main_loop::{MainLoop, POLL, Task};
-pub use saver::Saver;
-pub use start_total::TotalRequest;

@@ -5,17 +5,25 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle, TermLike};
 use std::io;
 
 const LENGTH: u64 = 1000;
+const BAR_COLUMNS: usize = 10;
 /// Room for the terminal's echo of a few Ctrl-C. If that ran into the next line, the bar could not be erased.
 const MARGIN: u16 = 7;
 
 pub fn new() -> ProgressBar {
     let target = ProgressDrawTarget::term_like(Box::new(WithMargin(Term::buffered_stderr())));
-    let style = ProgressStyle::with_template("{bar:16} {wide_msg}").expect("the template is valid");
+    let style = ProgressStyle::with_template(&format!("{{bar:{BAR_COLUMNS}}} {{wide_msg}}"))
+        .expect("the template is valid");
     ProgressBar::with_draw_target(Some(LENGTH), target).with_style(style)
 }
 
 pub fn show(bar: &ProgressBar, fraction: f64, text: String) {
-    bar.set_message(text);
+    // Clauses that do not fit are left out whole, so that no number is cut. The most useful ones come first.
+    let room = usize::from(WithMargin(Term::stderr()).width()).saturating_sub(BAR_COLUMNS + 1);
+    let mut text = text.as_str();
+    while console::measure_text_width(text) > room {
+        text = text.rsplit_once(", ").or_else(|| text.rsplit_once(' ')).map_or("", |(start, _)| start);
+    }
+    bar.set_message(text.to_string());
     bar.set_position((fraction * LENGTH as f64) as u64);
 }
 

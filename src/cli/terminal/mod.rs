@@ -7,9 +7,10 @@ mod metered;
 mod progress;
 mod signals;
 mod ui;
+mod wrap;
 mod writer;
 
 pub use metered::with_progress;
 pub use progress::Progress;
 pub use signals::{Signals, WorkToSave};
-pub use ui::{Ui, labelled, warn};
+pub use ui::{Fields, Ui, labelled, warn};

@@ -2,15 +2,33 @@
 
 use super::ascii::fit_for;
 use super::signals::note_printing;
+use super::wrap::{width_of, wrapped, wrapped_lines};
 use super::writer::tell;
 use crate::text::escaped;
 use anyhow::{Context, Result};
-use std::borrow::Cow;
+use console::Term;
+use serde::Serialize;
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 static READER_HAS_GONE: AtomicBool = AtomicBool::new(false);
+
+/// Labelled values, for people to read.
+#[derive(Default)]
+pub struct Fields(Vec<(String, String)>);
+
+impl Fields {
+    pub fn add(&mut self, label: impl Into<String>, value: impl Into<String>) {
+        self.0.push((label.into(), value.into()));
+    }
+}
+
+impl<const N: usize> From<[(&str, String); N]> for Fields {
+    fn from(fields: [(&str, String); N]) -> Fields {
+        Fields(fields.into_iter().map(|(label, value)| (label.to_string(), value)).collect())
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Ui {
@@ -19,11 +37,30 @@ pub struct Ui {
 }
 
 impl Ui {
-    pub fn print(self, line: impl Display) -> Result<()> {
+    pub fn print(self, text: impl Display) -> Result<()> {
+        self.write(&(wrapped_lines(&escaped(&text.to_string()), width_of(&Term::stdout())) + "\n"))
+    }
+
+    /// Prints a line that must not be broken, such as a table's row.
+    pub fn print_whole(self, line: impl Display) -> Result<()> {
         self.write(&escaped(&format!("{line}\n")))
     }
 
-    /// For text that has nothing of the user's in it.
+    pub fn print_json(self, result: &impl Serialize) -> Result<()> {
+        self.print_whole(serde_json::to_string(result)?)
+    }
+
+    /// Prints a line that begins with `start`. If it has to be broken, the rest stands under the text.
+    pub fn print_hanging(self, start: &str, text: &str) -> Result<()> {
+        match width_of(&Term::stdout()) {
+            Some(width) => {
+                self.print_whole(wrapped(start, &escaped(text), &" ".repeat(start.chars().count()), width))
+            }
+            None => self.print_whole(format_args!("{start}{text}")),
+        }
+    }
+
+    /// Writes text that has nothing of the user's in it.
     ///
     /// A closed pipe is no error, so that the exit code still tells how the command itself went.
     pub fn write(self, text: &str) -> Result<()> {
@@ -43,18 +80,23 @@ impl Ui {
         READER_HAS_GONE.load(Relaxed)
     }
 
-    pub fn print_fields(self, fields: &[(&str, String)]) -> Result<()> {
+    pub fn print_fields(self, fields: impl Into<Fields>) -> Result<()> {
         // Spelling a label out changes its width.
-        let labels: Vec<Cow<'_, str>> =
-            fields.iter().map(|(label, _)| fit_for(io::stdout(), label, false)).collect();
-        let fields: Vec<(&str, String)> =
-            labels.iter().zip(fields).map(|(label, (_, value))| (label.as_ref(), value.clone())).collect();
-        self.write(&escaped(&labelled(&fields)))
+        let fields = fields.into().0;
+        let labels: Vec<String> =
+            fields.iter().map(|(label, _)| fit_for(io::stdout(), label, false).into()).collect();
+        let width = labels.iter().map(|label| label.chars().count()).max().unwrap_or(0);
+        for (label, (_, value)) in labels.iter().zip(&fields) {
+            for (number, line) in value.split('\n').enumerate() {
+                self.print_hanging(&format!("  {:width$}  ", if number == 0 { label } else { "" }), line)?;
+            }
+        }
+        Ok(())
     }
 
     pub fn note(self, text: impl Display) {
         if !self.quiet {
-            tell(escaped(&text.to_string()).into_owned());
+            say(text);
         }
     }
 
@@ -63,11 +105,15 @@ impl Ui {
     }
 
     pub fn error(self, text: impl Display) {
-        tell(format!("error: {}", escaped(&text.to_string())));
+        say(format_args!("error: {text}"));
     }
 }
 
-/// Labelled lines, with the values in one column.
+fn say(text: impl Display) {
+    tell(wrapped_lines(&escaped(&text.to_string()), width_of(&Term::stderr())));
+}
+
+/// Labelled lines, with the values in one column. They are never broken.
 pub fn labelled(fields: &[(&str, String)]) -> String {
     let width = fields.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
     let blank = " ".repeat(width + 2);
@@ -82,5 +128,5 @@ pub fn labelled(fields: &[(&str, String)]) -> String {
 }
 
 pub fn warn(text: impl Display) {
-    tell(format!("warning: {}", escaped(&text.to_string())));
+    say(format_args!("warning: {text}"));
 }

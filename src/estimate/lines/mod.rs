@@ -118,7 +118,7 @@ mod tests {
 
     fn estimate(kind: Kind, n: u32, seed: u64, samples: u64) -> Estimate {
         let new = if kind == Kind::Magic { Lines::of_magic } else { Lines::new };
-        new(n as usize, Simd::best()).run(seed, samples)
+        new(n as usize, Simd::best()).run(seed, samples, &Default::default())
     }
 
     #[test]

@@ -8,20 +8,22 @@ use std::path::{Path, PathBuf};
 /// The files that are states or are named like one, with job 9 before job 10. Spare and unfinished copies
 /// are left out, unless a run would resume from them.
 pub fn states_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let mut states = Vec::new();
-    for entry in folder.read_dir()? {
-        let path = entry?.path();
-        if path.is_file() && is_state(&path) {
-            states.push(path.strip_prefix(".").unwrap_or(&path).to_path_buf());
-        }
-    }
+    let mut states = entries_of(folder)?;
+    states.retain(|path| is_state(path));
     states.sort_by_cached_key(|path| (with_numbers_padded(&path.to_string_lossy()), path.clone()));
     Ok(states)
 }
 
-fn is_state(path: &Path) -> bool {
+/// The names in a folder. No file is opened for this.
+pub(super) fn entries_of(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let without_dot = |path: PathBuf| path.strip_prefix(".").unwrap_or(&path).to_path_buf();
+    folder.read_dir()?.map(|entry| Ok(without_dot(entry?.path()))).collect()
+}
+
+pub(super) fn is_state(path: &Path) -> bool {
     match format!(".{}", path.extension().unwrap_or_default().to_string_lossy()).as_str() {
-        ".state" => true,
+        // A link that leads nowhere may stand for a state on a drive that is not there.
+        ".state" => path.is_file() || !path.exists(),
         UNDER_WAY | ".part" => false,
         suffix if suffix.starts_with(DAMAGED) => false,
         PREVIOUS if path.with_extension("").exists() => false,

@@ -1,32 +1,32 @@
 //! A state's place on disk: the lock, and saves that are whole or not at all.
 
+use super::DiskEvent;
 use super::recovery::{self, PREVIOUS, UNDER_WAY};
 use crate::files::{Attempt, Lock, Replacement, Target, beside, ensure_replaceable};
 use crate::machine::host_tag;
-use crate::run::format::{self, FileHash};
-use crate::run::state::State;
+use crate::run::format::{self, FileHash, Stored, Unusable};
 use crate::text::Shown;
+use crate::threads::Background;
 use anyhow::{Context, Result, bail, ensure};
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 const LOCK: &str = ".lock";
 const SUFFIXES: [&str; 4] = ["", PREVIOUS, UNDER_WAY, LOCK];
+/// In a pool, what lies under our name may be somebody else's by now, and may block whoever opens it.
+const PATIENCE: Duration = Duration::from_secs(10);
 
 pub struct Store {
     path: PathBuf,
-    /// Nothing on a file system without locks.
+    /// It is `None` on a file system without locks.
     lock: Option<Lock>,
-    /// Of the file as this process last read or wrote it.
+    /// The checksum of the file as this process last read or wrote it.
     hash: Option<FileHash>,
-}
-
-/// What [`Store::open`] found.
-pub struct Opened {
-    pub store: Store,
-    pub saved: Option<State>,
-    pub warnings: Vec<String>,
+    /// The file was once found missing, after this process had read or written it.
+    pub has_vanished: bool,
+    is_in_a_pool: bool,
 }
 
 /// Another process has taken a state over, so this one may not save there any more.
@@ -35,9 +35,15 @@ pub struct Opened {
 pub struct TakenOver(pub PathBuf);
 
 /// The state at `path`, or the previous one there, without taking the lock.
-pub fn peek(path: &Path) -> Option<State> {
+pub fn peek<S: Stored>(path: &Path) -> Option<S> {
     let path = own_name(path).ok()?;
-    format::load(&path).or_else(|_| format::load(&beside(&path, PREVIOUS))).ok()
+    S::from_any(format::load(&path).or_else(|_| format::load(&beside(&path, PREVIOUS))).ok()?).ok()
+}
+
+/// What `read` makes of a file, or `None` if the file does not answer.
+fn unless_blocked<T: Send + 'static>(path: &Path, read: fn(&Path) -> T) -> Result<Option<T>> {
+    let path = path.to_path_buf();
+    Ok(Background::start(move || read(&path))?.wait(PATIENCE))
 }
 
 /// With symbolic links followed, so that two names do not get two locks.
@@ -72,11 +78,15 @@ impl Store {
     }
 
     /// Takes `path` for the run that `run` describes, and reads what was saved of it.
-    pub fn open(path: &Path, run: &State) -> Result<Opened> {
+    pub fn open<S: Stored>(
+        path: &Path,
+        run: &S,
+        is_in_a_pool: bool,
+        events: &mut Vec<DiskEvent>,
+    ) -> Result<(Store, Option<S>)> {
         let path = own_name(path).with_context(|| cannot_write(path))?;
         let name = path.shown();
         let lock_path = beside(&path, LOCK);
-        let mut warnings = Vec::new();
         let lock = match Lock::attempt(&lock_path, &host_tag()).with_context(|| cannot_write(&path))? {
             Attempt::Taken(lock) => Some(lock),
             Attempt::Held(holder) => bail!(
@@ -85,15 +95,38 @@ impl Store {
                 lock_path.shown(),
                 holder.as_deref().unwrap_or("another process")
             ),
-            Attempt::Impossible(error) => {
-                warnings
-                    .push(format!("cannot lock {name} ({error}); make sure that only one process uses it"));
+            Attempt::Impossible(cause) => {
+                events.push(DiskEvent::CannotLock { path: path.clone(), cause });
                 None
             }
         };
-        let saved = recovery::recover(&path, run, &mut warnings)?;
+        let saved = recovery::recover(&path, run, is_in_a_pool, events)?;
         let hash = format::hash_of(&path).with_context(|| cannot_write(&path))?;
-        Ok(Opened { store: Store { path, lock, hash }, saved, warnings })
+        Ok((Store { path, lock, hash, has_vanished: false, is_in_a_pool }, saved))
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// After [`TakenOver`]: makes the file ours again if replacing it by `state` would lose nothing, as with an
+    /// older or an empty copy. Returns whether it did.
+    pub fn reclaim<S: Stored>(&mut self, state: &S) -> Result<bool> {
+        let Some((hash, found)) =
+            unless_blocked(&self.path, |path| (format::hash_of(path), format::load(path)))?
+        else {
+            return Ok(false);
+        };
+        let loses_nothing = match found.map(S::from_any) {
+            Ok(Ok(found)) => found.is_same_run(state) && state.has_steps_of(&found),
+            Err(Unusable::Damaged(_)) => true,
+            Ok(Err(_)) | Err(_) => false,
+        };
+        let is_ours = loses_nothing && self.lock.as_ref().is_none_or(Lock::is_in_place);
+        if is_ours {
+            self.hash = hash.with_context(|| cannot_write(&self.path))?;
+        }
+        Ok(is_ours)
     }
 
     /// Deletes the state and its previous save.
@@ -103,7 +136,7 @@ impl Store {
     }
 
     /// Writes a new file, syncs it and puts it into place. The old one becomes the previous save.
-    pub fn save(&mut self, state: &State) -> Result<()> {
+    pub fn save(&mut self, state: &impl Stored) -> Result<()> {
         let bytes = format::encode(state);
         ensure!(
             bytes.len() as u64 <= format::MOST_BYTES,
@@ -140,10 +173,13 @@ impl Store {
                 Attempt::Impossible(_) => self.lock = None,
             }
         }
-        let hash = format::hash_of(&self.path).with_context(|| cannot_write(&self.path))?;
-        if hash.is_some() && hash != self.hash {
-            bail!(taken_over());
-        }
+        let hash = match self.is_in_a_pool {
+            true => unless_blocked(&self.path, format::hash_of)?.ok_or_else(taken_over)?,
+            false => format::hash_of(&self.path),
+        };
+        let hash = hash.with_context(|| cannot_write(&self.path))?;
+        ensure!(hash.is_none() || hash == self.hash, taken_over());
+        self.has_vanished |= hash.is_none() && self.hash.is_some();
         Ok(())
     }
 
@@ -185,11 +221,13 @@ impl Store {
 
 /// Saves a state that cannot go to its own place under a new name beside it, unless that place has all of
 /// its steps.
-pub fn save_aside(path: &Path, state: &State) -> Result<Option<PathBuf>> {
-    if format::load(path).is_ok_and(|saved| saved.is_same_run(state) && saved.has_steps_of(state)) {
+pub fn save_aside<S: Stored>(path: &Path, state: &S) -> Result<Option<PathBuf>> {
+    let saved = unless_blocked(path, format::load)?.and_then(|saved| S::from_any(saved.ok()?).ok());
+    if saved.is_some_and(|saved| saved.is_same_run(state) && saved.has_steps_of(state)) {
         return Ok(None);
     }
     let aside = recovery::unused_name(path, ".aside");
-    Store { path: aside.clone(), lock: None, hash: None }.save(state)?;
+    Store { path: aside.clone(), lock: None, hash: None, has_vanished: false, is_in_a_pool: false }
+        .save(state)?;
     Ok(Some(aside))
 }

@@ -4,7 +4,7 @@ use crate::associative;
 use crate::machine::cores;
 use crate::residues::vectors::Kernel;
 use crate::run::state::{Numbering, Subject};
-use crate::run::workers::{Needs, Plan, Work, Worker, hash_of};
+use crate::run::workers::{Needs, Plan, Shares, Worker, hash_of};
 use crate::simd::Simd;
 use anyhow::Result;
 
@@ -14,7 +14,7 @@ pub struct AssociativePlan {
     pub simd: Simd,
 }
 
-impl Plan for AssociativePlan {
+impl Plan<Shares> for AssociativePlan {
     fn needs(&self, threads: usize, _: usize) -> Needs {
         Needs::one_thread_each(threads.min(cores()), self.plan.bytes())
     }
@@ -27,17 +27,16 @@ impl Plan for AssociativePlan {
         hash_of(&self.plan)
     }
 
-    fn worker(&self, simd: Simd) -> Result<Box<dyn Worker + '_>> {
+    fn worker(&self, simd: Simd) -> Result<Box<dyn Worker<Shares> + '_>> {
         Ok(Box::new(associative::Worker::new(&self.plan, simd)?))
     }
 }
 
-impl Worker for associative::Worker<'_> {
-    fn compute(&mut self, work: &mut Work) -> Result<()> {
+impl Worker<Shares> for associative::Worker<'_> {
+    fn compute(&mut self, steps: &[u32], shares: &mut Shares) -> Result<()> {
         let numbering = Numbering::of(Subject::Associative(self.order()));
-        work.fill_with(|step| {
-            let (prime, batch) = numbering.prime_and_batch(step);
-            Ok(self.share(prime, batch).into())
-        })
+        let steps = steps.iter().map(|&step| numbering.prime_and_batch(step));
+        *shares = steps.map(|(prime, batch)| self.share(prime, batch)).collect();
+        Ok(())
     }
 }

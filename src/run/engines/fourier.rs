@@ -1,9 +1,10 @@
 //! The Fourier engine in a run: a step is a batch, and it adds to the fixed-point sum of every class.
 
+use super::Built;
 use crate::fourier::{self, PlanKind};
 use crate::machine::cores;
 use crate::run::selected::Selection;
-use crate::run::workers::{Needs, Plan, Work, Worker, hash_of};
+use crate::run::workers::{Addition, Needs, Plan, Worker, hash_of};
 use crate::simd::Simd;
 use anyhow::Result;
 use rayon::prelude::*;
@@ -13,12 +14,12 @@ const MOST_BYTES: u64 = 1_300_000_000;
 /// Small batches are taken several at a time, about this many terms' worth, to spare the driver.
 const TERMS_AT_A_TIME: u64 = 4_000_000;
 
-pub fn plan(selection: &Selection) -> fourier::Plan {
+pub fn build(selection: &Selection, _: Simd) -> Built<Addition> {
     let ids: Vec<u32> = selection.ids.iter().collect();
-    fourier::Plan::new(selection.order, &ids, PlanKind::for_classes(ids.len()))
+    super::for_the_processor(fourier::Plan::new(selection.order, &ids, PlanKind::for_classes(ids.len())))
 }
 
-impl Plan for fourier::Plan {
+impl Plan<Addition> for fourier::Plan {
     fn needs(&self, threads: usize, _: usize) -> Needs {
         let (workers, most_threads_each) = match PlanKind::for_classes(self.classes()) {
             PlanKind::Sweep => (1, threads),
@@ -42,16 +43,16 @@ impl Plan for fourier::Plan {
         hash_of(self)
     }
 
-    fn worker(&self, simd: Simd) -> Result<Box<dyn Worker + '_>> {
+    fn worker(&self, simd: Simd) -> Result<Box<dyn Worker<Addition> + '_>> {
         Ok(Box::new(fourier::Plan::worker(self, simd)?))
     }
 }
 
-impl Worker for fourier::Worker<'_> {
-    fn compute(&mut self, work: &mut Work) -> Result<()> {
-        work.values.resize(self.classes(), 0);
-        work.values.par_chunks_mut(1 << 16).for_each(|values| values.fill(0));
-        work.orbit_sizes = self.add_batches(&work.steps, &mut work.values);
+impl Worker<Addition> for fourier::Worker<'_> {
+    fn compute(&mut self, batches: &[u32], addition: &mut Addition) -> Result<()> {
+        addition.sums.resize(self.classes(), 0);
+        addition.sums.par_chunks_mut(1 << 16).for_each(|sums| sums.fill(0));
+        addition.orbit_sizes = self.add_batches(batches, &mut addition.sums);
         Ok(())
     }
 }

@@ -2,10 +2,10 @@
 
 use crate::hash::Counter;
 use crate::run::selected::Selection;
-use crate::run::workers::{Needs, Plan, Work, Worker, hash_of};
+use crate::run::workers::{Addition, Needs, Plan, Worker, hash_of};
 use crate::sets::{Classes, Order};
 use crate::simd::Simd;
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 /// Beyond this, one class has too few buckets to keep its threads busy.
 const MOST_THREADS_ON_A_CLASS: usize = 16;
@@ -22,7 +22,7 @@ impl HashPlan {
     }
 }
 
-impl Plan for HashPlan {
+impl Plan<Addition> for HashPlan {
     fn needs(&self, threads: usize, steps: usize) -> Needs {
         let few_classes = self.order == Order::SIX && steps < 4 * threads;
         Needs {
@@ -43,7 +43,7 @@ impl Plan for HashPlan {
         hash_of(&(self, Classes::of(self.order)))
     }
 
-    fn worker(&self, simd: Simd) -> Result<Box<dyn Worker + '_>> {
+    fn worker(&self, simd: Simd) -> Result<Box<dyn Worker<Addition> + '_>> {
         Ok(Box::new(HashWorker { plan: self, counter: Counter::new(self.order, simd)? }))
     }
 }
@@ -53,9 +53,12 @@ struct HashWorker<'a> {
     counter: Counter,
 }
 
-impl Worker for HashWorker<'_> {
-    fn compute(&mut self, work: &mut Work) -> Result<()> {
+impl Worker<Addition> for HashWorker<'_> {
+    fn compute(&mut self, steps: &[u32], addition: &mut Addition) -> Result<()> {
+        let &[step] = steps else { bail!("the hash engine takes one class at a time") };
         let HashPlan { order, ids } = self.plan;
-        work.fill_with(|step| self.counter.count(Classes::of(*order).set(ids[step as usize])))
+        let count = self.counter.count(Classes::of(*order).set(ids[step as usize]))?;
+        *addition = Addition { first: step as usize, sums: vec![count.try_into()?], orbit_sizes: 0 };
+        Ok(())
     }
 }

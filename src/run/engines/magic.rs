@@ -3,7 +3,7 @@
 
 use crate::machine::cores;
 use crate::magic;
-use crate::run::workers::{Needs, Plan, Work, Worker, hash_of};
+use crate::run::workers::{Needs, Plan, Shares, Worker, hash_of};
 use crate::sets::Classes;
 use crate::simd::Simd;
 use anyhow::Result;
@@ -14,7 +14,7 @@ pub struct MagicPlan {
     pub count: fn(&magic::Plan, u32, Simd) -> u64,
 }
 
-impl Plan for MagicPlan {
+impl Plan<Shares> for MagicPlan {
     fn needs(&self, threads: usize, _: usize) -> Needs {
         Needs::one_thread_each(threads.min(cores()), 0)
     }
@@ -27,7 +27,7 @@ impl Plan for MagicPlan {
         hash_of(&(&self.plan, Classes::of(self.plan.order())))
     }
 
-    fn worker(&self, simd: Simd) -> Result<Box<dyn Worker + '_>> {
+    fn worker(&self, simd: Simd) -> Result<Box<dyn Worker<Shares> + '_>> {
         Ok(Box::new(MagicWorker { plan: self, simd }))
     }
 }
@@ -37,8 +37,10 @@ struct MagicWorker<'a> {
     simd: Simd,
 }
 
-impl Worker for MagicWorker<'_> {
-    fn compute(&mut self, work: &mut Work) -> Result<()> {
-        work.fill_with(|class| Ok((self.plan.count)(&self.plan.plan, class, self.simd)))
+impl Worker<Shares> for MagicWorker<'_> {
+    fn compute(&mut self, steps: &[u32], shares: &mut Shares) -> Result<()> {
+        let squares = steps.iter().map(|&class| (self.plan.count)(&self.plan.plan, class, self.simd));
+        *shares = squares.map(u32::try_from).collect::<Result<_, _>>()?;
+        Ok(())
     }
 }

@@ -2,52 +2,54 @@
 
 mod associative;
 mod fourier;
-mod gpu;
 mod hash;
 mod magic;
-mod modular;
+pub mod modular;
 
-use crate::gpu::Device;
 use crate::run::selected::Selection;
 use crate::run::state::{Engine, Subject};
-use crate::run::workers::Plan;
-use crate::run::workers::device::Opener;
+use crate::run::workers::device::OnDevices;
+use crate::run::workers::{Addition, Plan, Shares};
 use crate::simd::Simd;
+use associative::AssociativePlan;
+use magic::MagicPlan;
 use std::sync::Arc;
 
-/// Builds a plan, and a way to put it on each of the run's devices. At order 6 that takes seconds.
-pub type Recipe = Arc<dyn Fn() -> (Arc<dyn Plan>, Vec<Opener>) + Send + Sync>;
+/// An engine that is ready to work.
+pub struct Built<O> {
+    pub plan: Arc<dyn Plan<O>>,
+    /// It is `None` for an engine that runs on the processor only.
+    pub on_devices: Option<Arc<dyn OnDevices<O>>>,
+}
 
-pub fn for_count(engine: Engine, selection: Selection) -> Recipe {
+/// Builds an engine's plan. At order 6 that takes seconds.
+pub type Recipe<O> = Arc<dyn Fn() -> Built<O> + Send + Sync>;
+
+fn for_the_processor<O>(plan: impl Plan<O> + 'static) -> Built<O> {
+    Built { plan: Arc::new(plan), on_devices: None }
+}
+
+pub fn for_count(engine: Engine, selection: Selection, simd: Simd) -> Recipe<Addition> {
     Arc::new(move || match engine {
-        Engine::Hash => (Arc::new(hash::HashPlan::new(&selection)), Vec::new()),
-        Engine::Fourier => (Arc::new(fourier::plan(&selection)), Vec::new()),
+        Engine::Hash => for_the_processor(hash::HashPlan::new(&selection)),
+        Engine::Fourier => fourier::build(&selection, simd),
     })
 }
 
-/// Only semi-magic squares can use devices.
-pub fn for_total(subject: Subject, devices: Vec<Device>, simd: Simd) -> Recipe {
+pub fn for_total(subject: Subject, simd: Simd) -> Recipe<Shares> {
     use crate::magic::Plan as Transversals;
     Arc::new(move || match subject {
-        Subject::SemiMagic(order) => {
-            let plan = Arc::new(crate::modular::Plan::new(order));
-            let openers = gpu::openers(&plan, &devices, simd);
-            (plan, openers)
+        Subject::SemiMagic(order) => modular::build(order, simd),
+        Subject::Associative(order) => {
+            for_the_processor(AssociativePlan { plan: crate::associative::Plan::new(order), simd })
         }
-        Subject::Associative(order) => (
-            Arc::new(associative::AssociativePlan { plan: crate::associative::Plan::new(order), simd }),
-            Vec::new(),
-        ),
-        Subject::Magic(order) => (
-            Arc::new(magic::MagicPlan { plan: Transversals::new(order), count: Transversals::magic_squares }),
-            Vec::new(),
-        ),
-        Subject::Panmagic(order) => (
-            Arc::new(magic::MagicPlan {
-                plan: Transversals::new(order),
-                count: Transversals::panmagic_squares,
-            }),
-            Vec::new(),
-        ),
+        Subject::Magic(order) => for_the_processor(MagicPlan {
+            plan: Transversals::new(order),
+            count: Transversals::magic_squares,
+        }),
+        Subject::Panmagic(order) => for_the_processor(MagicPlan {
+            plan: Transversals::new(order),
+            count: Transversals::panmagic_squares,
+        }),
     })
 }

@@ -1,8 +1,8 @@
 //! What a state is of, as the first bytes of its file tell without the rest being read or checked.
 
-use super::MAGIC;
 use super::fields::Fields;
-use crate::run::state::{State, Subject};
+use super::{MAGIC, State, Unusable};
+use crate::run::state::Subject;
 use crate::sets::{Kind, Order};
 use std::fs::File;
 use std::io::Read;
@@ -11,15 +11,17 @@ use std::path::Path;
 /// States can be merged only if these agree.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Header {
-    is_total: bool,
+    pub is_total: bool,
     kind: Kind,
-    order: u32,
+    pub order: u32,
 }
 
 impl Header {
     pub fn of(state: &State) -> Header {
         match state {
-            State::Count(_) => Header { is_total: false, kind: Kind::SemiMagic, order: state.order() },
+            State::Count(count) => {
+                Header { is_total: false, kind: Kind::SemiMagic, order: count.selection.order.n() }
+            }
             State::Total(total) => Header::of_total(total.subject),
         }
     }
@@ -28,7 +30,7 @@ impl Header {
         Header { is_total: true, kind: subject.kind(), order: subject.n() }
     }
 
-    /// Nothing unless it begins like a state of a known version.
+    /// The header, or `None` unless the file begins like a state of a known version.
     pub fn of_file(path: &Path) -> Option<Header> {
         let mut start = [0; 20];
         // Opening a named pipe would block.
@@ -49,8 +51,11 @@ impl Header {
         if self.is_total { "total" } else { "count" }
     }
 
-    /// In words, if there is one.
-    pub fn difference_from(self, wanted: Header) -> Option<String> {
+    pub fn ensure_is(self, wanted: Header) -> Result<(), Unusable> {
+        self.difference_from(wanted).map_or(Ok(()), |difference| Err(Unusable::Foreign(difference)))
+    }
+
+    fn difference_from(self, wanted: Header) -> Option<String> {
         if self.kind != wanted.kind {
             return Some(format!("it counts {} squares, not {} ones", self.kind, wanted.kind));
         }

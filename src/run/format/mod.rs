@@ -8,7 +8,7 @@ mod v3;
 
 pub use header::Header;
 
-use crate::run::state::State;
+use crate::run::state::{CountState, RunState, TotalState};
 use crate::text::Shown;
 use anyhow::{Context, Result};
 use fields::Fields;
@@ -43,12 +43,50 @@ pub enum Unusable {
 const NOT_A_STATE: Unusable = Unusable::Damaged("it is not a semimagic state file, or its start is damaged");
 const INCONSISTENT: Unusable = Unusable::Damaged("it is damaged: its fields contradict each other");
 
-pub fn encode(state: &State) -> Vec<u8> {
-    let mut bytes = MAGIC.to_vec();
-    match state {
-        State::Count(count) => v1::write(count, &mut bytes),
-        State::Total(total) => v3::write(total, &mut bytes),
+/// What a file may hold.
+pub enum State {
+    Count(CountState),
+    Total(TotalState),
+}
+
+/// A state that can be kept in a file.
+pub trait Stored: RunState {
+    /// Appends the fields that follow the magic number.
+    fn write(&self, bytes: &mut Vec<u8>);
+
+    /// What a file holds, if it is of this kind. The error describes a state of the other kind.
+    fn from_any(state: State) -> Result<Self, String>;
+}
+
+impl Stored for CountState {
+    fn write(&self, bytes: &mut Vec<u8>) {
+        v1::write(self, bytes);
     }
+
+    fn from_any(state: State) -> Result<CountState, String> {
+        match state {
+            State::Count(count) => Ok(count),
+            State::Total(total) => Err(total.describe()),
+        }
+    }
+}
+
+impl Stored for TotalState {
+    fn write(&self, bytes: &mut Vec<u8>) {
+        v3::write(self, bytes);
+    }
+
+    fn from_any(state: State) -> Result<TotalState, String> {
+        match state {
+            State::Count(count) => Err(count.describe()),
+            State::Total(total) => Ok(total),
+        }
+    }
+}
+
+pub fn encode(state: &impl Stored) -> Vec<u8> {
+    let mut bytes = MAGIC.to_vec();
+    state.write(&mut bytes);
     let hash = Sha256::digest(&bytes);
     bytes.extend(hash);
     bytes
@@ -66,7 +104,7 @@ pub fn decode(bytes: &[u8]) -> Result<State, Unusable> {
     let found: FileHash = Sha256::digest(body).into();
     let is_whole = found == hash;
     let state = match (fields.u32(), is_whole) {
-        (Some(1), true) => v1::read(&mut fields).map(State::Count),
+        (Some(1), true) => v1::read(&mut fields).filter(|count| count.check_sums().is_ok()).map(State::Count),
         (Some(2), true) => v2::read(&mut fields, &found).map(State::Total),
         (Some(3), true) => v3::read(&mut fields).map(State::Total),
         (Some(version), true) if version > NEWEST => return Err(Unusable::Newer(version)),
@@ -77,7 +115,7 @@ pub fn decode(bytes: &[u8]) -> Result<State, Unusable> {
         }
         _ => return Err(Unusable::Damaged("it is damaged (truncated or altered): its checksum is wrong")),
     };
-    state.filter(|state| fields.0.is_empty() && state.check_sums().is_ok()).ok_or(INCONSISTENT)
+    state.filter(|_| fields.0.is_empty()).ok_or(INCONSISTENT)
 }
 
 pub fn load(path: &Path) -> Result<State, Unusable> {
@@ -96,20 +134,24 @@ pub fn load(path: &Path) -> Result<State, Unusable> {
     decode(&bytes)
 }
 
-/// A state with another header is not even read, since it may be large.
-pub fn load_if(path: &Path, wanted: Header) -> Result<State, Unusable> {
-    let ensure_wanted =
-        |found: Header| found.difference_from(wanted).map_or(Ok(()), |it| Err(Unusable::Foreign(it)));
-    Header::of_file(path).map_or(Ok(()), ensure_wanted)?;
+/// The state in a file, which must have this header.
+pub fn load_with<S: Stored>(path: &Path, wanted: Header) -> Result<S, Unusable> {
     let state = load(path)?;
-    ensure_wanted(Header::of(&state)).map(|()| state)
+    Header::of(&state).ensure_is(wanted)?;
+    S::from_any(state).map_err(Unusable::Foreign)
+}
+
+/// The same for a total. A file that begins otherwise is not read any further, since it may be large.
+pub fn load_total(path: &Path, wanted: Header) -> Result<TotalState, Unusable> {
+    Header::of_file(path).map_or(Ok(()), |found| found.ensure_is(wanted))?;
+    load_with(path, wanted)
 }
 
 pub fn read_state(path: &Path) -> Result<State> {
     load(path).with_context(|| format!("cannot use {}", path.shown()))
 }
 
-/// Nothing if there is no file. One that is too short is filled up with zeros.
+/// A file's closing checksum, or `None` if there is no file. One that is too short is filled up with zeros.
 pub fn hash_of(path: &Path) -> io::Result<Option<FileHash>> {
     if !path.is_file() {
         return Ok(None);
@@ -148,6 +190,13 @@ mod tests {
         include_bytes!("../../../tests/data/v3-magic.state"),
     ];
 
+    fn written_again(state: &State) -> Vec<u8> {
+        match state {
+            State::Count(count) => encode(count),
+            State::Total(total) => encode(total),
+        }
+    }
+
     fn rehashed(mut bytes: Vec<u8>) -> Vec<u8> {
         bytes.truncate(bytes.len().saturating_sub(HASH_BYTES));
         let hash = Sha256::digest(&bytes);
@@ -175,14 +224,16 @@ mod tests {
     #[test]
     fn files_of_versions_1_and_3_are_written_as_they_are_read() {
         for file in [FILES[0], FILES[1], FILES[3]] {
-            assert_eq!(encode(&decode(file).unwrap()), file);
+            assert_eq!(written_again(&decode(file).unwrap()), file);
         }
     }
 
     #[test]
     fn a_file_of_version_2_is_one_contribution_and_loses_nothing_in_version_3() {
         let file = FILES[2];
-        let Ok(State::Total(state)) = decode(&encode(&decode(file).unwrap())) else { panic!("no total") };
+        let Ok(State::Total(state)) = decode(&written_again(&decode(file).unwrap())) else {
+            panic!("no total")
+        };
         let [(id, contribution)] = Vec::from_iter(state.contributions())[..] else { panic!("not one") };
         let (body, hash) = file.split_at(file.len() - HASH_BYTES);
         assert!(hash.starts_with(&id.0) && contribution.origin.is_none() && state.passes == 4);
@@ -214,8 +265,12 @@ mod tests {
         #[test]
         fn no_rehashed_mutation_panics_or_grows_without_bound(bytes in mutants()) {
             if let Ok(state) = decode(&rehashed(bytes)) {
-                prop_assert!(encode(&state).len() as u64 <= MOST_BYTES);
-                prop_assert!(state.steps().done <= state.steps().asked);
+                prop_assert!(written_again(&state).len() as u64 <= MOST_BYTES);
+                let steps = match state {
+                    State::Count(count) => count.steps(),
+                    State::Total(total) => total.steps(),
+                };
+                prop_assert!(steps.done <= steps.asked);
             }
         }
     }

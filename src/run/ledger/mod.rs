@@ -7,109 +7,100 @@ mod tests;
 mod total;
 
 pub use count::CountLedger;
-pub use total::{Goal, Settled, TotalLedger};
+pub use total::{Goal, TotalLedger};
 
-use crate::gpu::Device;
-use crate::run::engines::{self, Recipe};
-use crate::run::state::{Origin, State, Steps};
-use crate::run::workers::{Work, WorkerId};
+use crate::run::engines::Recipe;
+use crate::run::format::Stored;
+use crate::run::results::passes::Pass;
+use crate::run::state::{Id, Origin, Share, Step, Steps};
+use crate::run::workers::{Output, Work};
 use crate::simd::Simd;
 use anyhow::Result;
+use std::path::PathBuf;
 
-pub enum Ledger {
-    Count(Box<CountLedger>),
-    Total(Box<TotalLedger>),
-}
+/// `count` and `total` each have one. Only a run's driver changes it.
+pub trait Ledger: 'static {
+    type State: Stored;
+    type Output: Output;
 
-impl Ledger {
-    /// For what the state's shard has not done.
-    pub fn new(state: State) -> Ledger {
-        match state {
-            State::Count(count) => CountLedger::new(count, None).into(),
-            State::Total(total) => TotalLedger::new(total.clone(), total, Goal::Missing).into(),
-        }
-    }
-
-    /// Those that the run is to do, and how many of them need no more work.
-    pub fn steps(&self) -> Steps {
-        match self {
-            Ledger::Count(count) => count.steps,
-            Ledger::Total(total) => total.steps,
-        }
-    }
+    /// The steps that the run is to do, and how many of them need no more work.
+    fn steps(&self) -> Steps;
 
     /// A copy of what belongs in the run's own file, after so many seconds of this run.
-    pub fn own_state(&self, seconds: f64) -> State {
-        match self {
-            Ledger::Count(count) => State::Count(count.state_after(seconds)),
-            Ledger::Total(total) => State::Total(total.own_after(seconds)),
-        }
+    fn own_state(&self, seconds: f64) -> Self::State;
+
+    /// The state to report: all that the run knows, as far as it is asked for now.
+    fn known_state(&self, seconds: f64) -> Self::State {
+        self.own_state(seconds)
     }
 
-    /// The same with all that is known from a pool, and with the passes and shards that are asked for now.
-    pub fn known_state(&self, seconds: f64) -> State {
-        match self {
-            Ledger::Count(_) => self.own_state(seconds),
-            Ledger::Total(total) => State::Total(total.known_after(seconds)),
-        }
-    }
+    /// How to build the engine that does its steps.
+    fn recipe(&self, simd: Simd) -> Recipe<Self::Output>;
 
-    pub(super) fn recipe(&self, devices: &[Device], simd: Simd) -> Recipe {
-        match self {
-            Ledger::Count(count) => engines::for_count(count.state.engine, count.state.selection.clone()),
-            Ledger::Total(total) => engines::for_total(total.known.subject, devices.to_vec(), simd),
-        }
-    }
+    /// The memory of the state, with the copies that a save makes.
+    fn bytes(&self) -> u64;
 
-    /// The memory of the state. A sum or a share has a number, and three more copies during a save.
-    pub(super) fn bytes(&self) -> u64 {
-        36 * match self {
-            Ledger::Count(count) => count.state.sums.len() as u64,
-            Ledger::Total(total) => total.known.total_steps().into(),
-        }
-    }
+    /// Gives out steps for a worker. They are not given out again unless they are handed back.
+    fn take_steps(&mut self, most: usize) -> Vec<u32>;
 
-    /// Steps for a worker. They are not given out again.
-    pub(super) fn take_steps(&mut self, most: usize) -> Vec<u32> {
-        match self {
-            Ledger::Count(count) => count.take_steps(most),
-            Ledger::Total(total) => (0..most).map_while(|_| total.take_step()).collect(),
-        }
-    }
+    fn hand_back(&mut self, steps: &[u32]);
 
-    pub(super) fn enter(&mut self, worker: WorkerId, origin: &Origin, work: &Work) -> Result<()> {
-        match self {
-            Ledger::Count(count) => count.enter(work),
-            Ledger::Total(total) => total.enter(worker, origin, work),
-        }
-    }
+    fn enter(&mut self, by: &Contributor, work: &Work<Self::Output>) -> Result<Vec<News>>;
 
-    /// For steps that a worker was given and will not do.
-    pub(super) fn hand_back(&mut self, steps: &[u32]) {
-        match self {
-            Ledger::Count(count) => count.hand_back(steps),
-            Ledger::Total(total) => total.hand_back(steps),
-        }
-    }
+    /// Makes sure that nothing rests on the word of a device that has erred, also after a restart.
+    fn distrust(
+        &mut self,
+        device: &Contributor,
+        proof: Option<Refuted<'_, Self::Output>>,
+    ) -> Result<Doubts<Self::Output>>;
 
     /// Forgets all that came after this copy of its own state, and the steps under way.
-    pub(super) fn go_back_to(&mut self, earlier: &State) {
-        match (self, earlier) {
-            (Ledger::Count(count), State::Count(earlier)) => count.go_back_to(earlier),
-            (Ledger::Total(total), State::Total(earlier)) => total.go_back_to(earlier),
-            _ => unreachable!("it is a copy of this ledger's state"),
-        }
-    }
+    fn go_back_to(&mut self, earlier: &Self::State);
 }
 
-impl From<CountLedger> for Ledger {
-    fn from(count: CountLedger) -> Ledger {
-        Ledger::Count(Box::new(count))
-    }
+/// A sum or a share has a number in memory, and three more copies during a save.
+const BYTES_A_NUMBER: u64 = 36;
+
+/// Who has done some work. All of the processor's workers are one contributor.
+#[derive(Clone)]
+pub struct Contributor {
+    /// The device's number, or `None` for the processor.
+    pub device: Option<u32>,
+    pub origin: Origin,
 }
 
-impl From<TotalLedger> for Ledger {
-    fn from(total: TotalLedger) -> Ledger {
-        Ledger::Total(Box::new(total))
-    }
+/// A device's work that a check has found wrong. Its steps are still given out.
+pub struct Refuted<'a, O> {
+    pub claim: Work<O>,
+    /// What the processor has found, twice over, for some of the steps.
+    pub recomputed: Option<Work<O>>,
+    pub processor: &'a Contributor,
+}
+
+/// What has become of the earlier work of a device that has erred.
+pub struct Doubts<O> {
+    /// So many of its steps no longer count as done.
+    pub steps: u32,
+    /// They may be entered again if this passes a thorough check. Without it, they are simply wanted again.
+    pub to_check: Option<Work<O>>,
+}
+
+/// What a ledger has to tell.
+pub enum News {
+    PassComplete(Pass),
+    /// The contributions differed on a step, and this run has decided it.
+    Settled {
+        step: Step,
+        right: Share,
+        wrong: Vec<Outvoted>,
+    },
+}
+
+/// A contribution's wrong share of a step.
+pub struct Outvoted {
+    pub id: Id,
+    pub origin: Option<Origin>,
+    /// The file in the pool that it was first read from.
+    pub file: Option<PathBuf>,
+    pub value: u32,
 }

@@ -1,6 +1,5 @@
 //! Orders in which steps are done.
 
-use crate::run::selected::IndexSet;
 use crate::run::state::TotalState;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, RngExt};
@@ -29,18 +28,18 @@ pub fn end_of_longest_stretch(steps: &[u32], rng: &mut impl Rng) -> Vec<u32> {
         .map_or_else(Vec::new, |stretch| stretch[rng.random_range(longest / 3..longest)..].to_vec())
 }
 
-/// For a recheck: at random, but the steps of contributions that have been outvoted come first.
-pub fn suspects_first(mut steps: Vec<u32>, state: &TotalState, rng: &mut impl Rng) -> Vec<u32> {
-    let mut suspect = IndexSet::default();
-    for (_, contribution) in state.contributions() {
-        let mut shares = contribution.shares().iter();
-        if shares
-            .any(|share| state.votes().standing(share.step).share().is_some_and(|right| right != share.value))
-        {
-            contribution.shares().iter().for_each(|share| _ = suspect.insert(share.step));
-        }
-    }
+/// For a recheck: at random, but the steps that are not done come first, such as those of an outvoted contribution,
+/// and then those of the suspect passes.
+pub fn suspects_first(
+    mut steps: Vec<u32>,
+    state: &TotalState,
+    suspects: &[u32],
+    rng: &mut impl Rng,
+) -> Vec<u32> {
+    let batches = state.subject.batches();
     steps.shuffle(rng);
-    steps.sort_by_key(|&step| !suspect.contains(step));
+    steps.sort_by_cached_key(|&step| {
+        (state.votes().standing(step).share().is_some(), !suspects.contains(&(step / batches)))
+    });
     steps
 }

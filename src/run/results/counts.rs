@@ -1,26 +1,25 @@
 //! From a complete run's sums to exact counts, or to an error.
 
+use super::rounding::{Rounded, round};
 use crate::fourier::{Fixed, group};
 use crate::hash::Counter;
+use crate::meter::Meter;
 use crate::published;
 use crate::run::selected::Selection;
-use crate::run::state::{CountState, Engine};
-use crate::sets::{Classes, Order};
+use crate::run::state::{CountState, Engine, RunState};
+use crate::sets::{Classes, Order, is_possible_count};
 use crate::simd::Simd;
-use anyhow::{Result, ensure};
-
-/// A sum further than this from an integer is not believed.
-const MOST_ROUND_OFF: f64 = 0.05;
-const MOST_RECOUNTS: usize = 100;
+use anyhow::{Result, bail, ensure};
+use rayon::prelude::*;
 
 /// The exact count of every selected class.
-pub struct Counts<'a> {
-    pub selection: &'a Selection,
+pub struct Counts {
+    pub selection: Selection,
     pub values: Vec<u64>,
     /// The Fourier engine's largest distance from an integer.
     pub max_round_off: Option<f64>,
-    /// The ids that the hash engine had to count again.
-    pub recounted: Vec<u32>,
+    /// The ids whose sums were damaged, and which the hash engine has counted again.
+    pub mended: Vec<u32>,
 }
 
 pub struct JobTotal {
@@ -29,56 +28,58 @@ pub struct JobTotal {
     pub published: Option<u128>,
 }
 
-impl<'a> Counts<'a> {
-    pub fn of(state: &'a CountState, simd: Simd) -> Result<Counts<'a>> {
+impl Counts {
+    /// Checks the sums of a complete state. That may take some recounts.
+    pub fn of(state: &CountState, simd: Simd, meter: &Meter) -> Result<Counts> {
+        meter.begin("checking the sums", 0);
         state.check_sums()?;
         ensure!(state.is_complete(), "only {} of {} steps are done", state.done.len(), state.total_steps());
-        let selection = &state.selection;
+        let selection = state.selection.clone();
+        let order = selection.order;
+        let ids: Vec<u32> = selection.ids.iter().collect();
+        let class = |place: usize| Classes::of(order).set(ids[place]);
+        let is_possible = |place: usize, count: i64| is_possible_count(order, || class(place), count);
+
         let counts = match state.engine {
             Engine::Hash => {
+                let counts = state.sums.par_iter().enumerate();
+                if let Some((place, _)) = counts.find_first(|&(place, &count)| !is_possible(place, count)) {
+                    bail!("the sums are damaged: class {} holds a count that it cannot have", ids[place]);
+                }
                 let values = state.sums.iter().map(|&count| count as u64).collect();
-                Counts { selection, values, max_round_off: None, recounted: Vec::new() }
+                Counts { selection, values, max_round_off: None, mended: Vec::new() }
             }
-            Engine::Fourier => Counts::rounded(state, simd)?,
+            Engine::Fourier => {
+                ensure!(
+                    state.orbit_sizes == group(order).size(),
+                    "the sums are damaged: the sizes of the orbits added come to {}, not to |G| = {}, \
+                     so a batch was lost or doubled",
+                    state.orbit_sizes,
+                    group(order).size()
+                );
+                let recount = |place: usize| {
+                    meter.begin(format!("recounting class {}", ids[place]), 0);
+                    Counter::new(order, simd)?.count(class(place))
+                };
+                let Rounded { counts, mended } = round(order, &state.sums, is_possible, recount)?;
+                let round_offs = state.sums.iter().map(|&sum| Fixed(sum).round_off());
+                let max_round_off = Some(round_offs.fold(0.0, f64::max));
+                let mended = mended.into_iter().map(|place| ids[place]).collect();
+                Counts { selection, values: counts, max_round_off, mended }
+            }
         };
         ensure!(
-            !(selection.order == Order::SIX && selection.is_all()) || counts.total() % 4 == 0,
+            !(order == Order::SIX && counts.selection.is_all()) || counts.total() % 4 == 0,
             "the sums are damaged: |C| of order 6 must be divisible by 4, and is not"
         );
         Ok(counts)
     }
 
-    /// From the Fourier engine's sums. The hash engine recounts a few that are not close to a count.
-    fn rounded(state: &'a CountState, simd: Simd) -> Result<Counts<'a>> {
-        let selection = &state.selection;
-        let order = selection.order;
-        ensure!(
-            state.orbit_sizes == group(order).size(),
-            "the sums are damaged: the sizes of the orbits added come to {}, not to |G| = {}, \
-             so a batch was lost or doubled",
-            state.orbit_sizes,
-            group(order).size()
-        );
-        let sums = || state.sums.iter().map(|&sum| Fixed(sum));
-        let is_doubtful = |sum: Fixed| sum.round_off() > MOST_ROUND_OFF || sum.nearest() < 0;
-        let doubts = sums().filter(|&sum| is_doubtful(sum)).count();
-        ensure!(
-            doubts <= MOST_RECOUNTS.min(state.sums.len() / 1000),
-            "the sums are damaged: {doubts} of {} are further than {MOST_ROUND_OFF} from a count",
-            state.sums.len()
-        );
-        let mut values = Vec::with_capacity(state.sums.len());
-        let mut recounted = Vec::new();
-        for (id, sum) in selection.ids.iter().zip(sums()) {
-            if is_doubtful(sum) {
-                values.push(Counter::new(order, simd)?.count(Classes::of(order).set(id))?);
-                recounted.push(id);
-            } else {
-                values.push(sum.nearest() as u64);
-            }
+    /// Puts the recounts into the state that these counts are of, so that nobody has to make them again.
+    pub fn mend(&self, state: &mut CountState) {
+        for (place, (_, count)) in self.iter().enumerate().filter(|(_, (id, _))| self.mended.contains(id)) {
+            state.set_sum(place, Fixed::from_count(count as i64).0);
         }
-        let max_round_off = Some(sums().map(Fixed::round_off).fold(0.0, f64::max));
-        Ok(Counts { selection, values, max_round_off, recounted })
     }
 
     /// Each class's id and count.
@@ -92,7 +93,7 @@ impl<'a> Counts<'a> {
 
     /// The published figure for exactly this selection, if there is one.
     pub fn published_total(&self) -> Option<u128> {
-        let selection = self.selection;
+        let selection = &self.selection;
         let order = selection.order;
         if selection.is_all() {
             return Some(published::total(order));
@@ -105,7 +106,7 @@ impl<'a> Counts<'a> {
 
     /// The total of each of `jobs` jobs that the selection touches.
     pub fn by_job(&self, jobs: u32) -> Vec<JobTotal> {
-        let selection = self.selection;
+        let selection = &self.selection;
         let mut classes = vec![0; jobs as usize];
         let mut counts = vec![0; jobs as usize];
         for (id, count) in self.iter() {
@@ -166,8 +167,12 @@ mod tests {
         state
     }
 
+    fn counts_of(state: &CountState) -> Result<Counts> {
+        Counts::of(state, Simd::best(), &Meter::default())
+    }
+
     fn failure(state: &CountState) -> String {
-        Counts::of(state, Simd::best()).err().unwrap().to_string()
+        counts_of(state).err().unwrap().to_string()
     }
 
     #[test]
@@ -184,15 +189,15 @@ mod tests {
     #[test]
     fn a_few_doubtful_sums_are_recounted_and_many_fail() {
         let mut state = finished(5, 2000);
-        let expected = Counts::of(&state, Simd::best()).unwrap().values;
+        let expected = counts_of(&state).unwrap().values;
         let mut spoil = |place: usize| {
             state.sums[place] += Fixed::from_count(77).0 / 10;
             state.checksum = checksum(0, &state.sums);
             state.clone()
         };
         let (_, two, three) = (spoil(5), spoil(1999), spoil(6));
-        let counts = Counts::of(&two, Simd::best()).unwrap();
-        assert_eq!((counts.values, counts.recounted), (expected, vec![5, 1999]));
+        let counts = counts_of(&two).unwrap();
+        assert_eq!((counts.values, counts.mended), (expected, vec![5, 1999]));
         assert!(counts.max_round_off.unwrap() > 0.29);
         assert!(failure(&three).contains("sums are damaged"));
     }
@@ -215,6 +220,6 @@ mod tests {
         assert!(failure(&state).contains("divisible by 4"));
         state.sums.fill(2);
         state.checksum = checksum(0, &state.sums);
-        assert_eq!(Counts::of(&state, Simd::best()).unwrap().mismatches().len(), 1 + 100 + 20);
+        assert_eq!(counts_of(&state).unwrap().mismatches().len(), 1 + 100 + 20);
     }
 }

@@ -1,7 +1,9 @@
-//! What comes out of states: counts, times, tables and merges.
+//! What comes out of states: counts, totals, times, tables and merges.
 
 pub mod counts;
 pub mod merge;
 pub mod passes;
+mod rounding;
 pub mod spent;
 pub mod tables;
+pub mod totals;

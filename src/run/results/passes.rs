@@ -1,17 +1,8 @@
-//! From the shares of `total` to its passes' residues, and from those to the exact count or an error.
+//! From the shares of `total` to the residues of its passes.
 
-use crate::estimate::{Estimator, Knuth};
-use crate::modular::reconstruct::{Estimate, Precision};
-use crate::residues::{Prime, Residue, Total};
-use crate::run::state::{Numbering, Subject, TotalState};
-use crate::sets::Order;
-use crate::simd::Simd;
-use crate::{associative, modular, published};
-use anyhow::{Result, anyhow, ensure};
-
-/// Knuth's estimate is the same in every run: `semimagic estimate --samples 256 --seed 6`.
-pub const ESTIMATE_SAMPLES: u64 = 256;
-pub const ESTIMATE_SEED: u64 = 6;
+use crate::published;
+use crate::residues::Prime;
+use crate::run::state::{Subject, TotalState};
 
 /// The published figure for what a total's shares come to: |C| for semi-magic squares, and else the squares.
 pub fn published_count(subject: Subject) -> Option<u128> {
@@ -21,12 +12,13 @@ pub fn published_count(subject: Subject) -> Option<u128> {
     }
 }
 
+#[derive(Clone, Copy)]
 pub struct Pass {
-    pub subject: Subject,
+    /// Its place among the passes, from 0. People count them from 1.
+    pub index: u32,
     pub prime: Prime,
     pub batches: u32,
     pub batches_done: u32,
-    pub batches_confirmed: u32,
     /// The sum of the shares done.
     pub residue: u32,
     /// What the published count leaves, if there is one.
@@ -34,25 +26,32 @@ pub struct Pass {
 }
 
 impl Pass {
-    /// Those that the run was asked for.
+    /// The passes that the run was asked for.
     pub fn all(state: &TotalState) -> Vec<Pass> {
+        Pass::first(state, state.passes)
+    }
+
+    /// The complete passes that the state holds, whether it was asked for them or not.
+    pub fn all_complete(state: &TotalState) -> Vec<Pass> {
+        Pass::first(state, state.passes_held()).into_iter().filter(Pass::is_complete).collect()
+    }
+
+    fn first(state: &TotalState, passes: u32) -> Vec<Pass> {
         let subject = state.subject;
-        let Numbering { primes, batches } = Numbering::of(subject);
-        let pass = |(number, prime): (u32, Prime)| {
-            let standings =
-                (number * batches..(number + 1) * batches).map(|step| state.votes().standing(step));
-            let done = standings.clone().filter_map(|standing| standing.share());
+        let pass = |(index, prime): (u32, Prime)| {
+            let shares = state.steps_of_pass(index).filter_map(|step| state.votes().standing(step).share());
+            let (batches_done, sum) =
+                shares.fold((0, 0), |(done, sum), share| (done + 1, sum + i64::from(share)));
             Pass {
-                subject,
+                index,
                 prime,
-                batches,
-                batches_done: done.clone().count() as u32,
-                batches_confirmed: standings.filter(|standing| standing.is_confirmed()).count() as u32,
-                residue: prime.residue(done.map(i64::from).sum::<i64>()),
+                batches: subject.batches(),
+                batches_done,
+                residue: prime.residue(sum),
                 published: published_count(subject).map(|count| prime.residue(count as i128)),
             }
         };
-        (0..state.passes).zip(primes).map(pass).collect()
+        (0..passes).zip(subject.primes()).map(pass).collect()
     }
 
     pub fn is_complete(&self) -> bool {
@@ -62,46 +61,4 @@ impl Pass {
     pub fn contradicts_published(&self) -> bool {
         self.is_complete() && self.published.is_some_and(|published| published != self.residue)
     }
-}
-
-/// |C| for semi-magic squares, and else the squares, if enough steps are done. `before_estimate` is called if
-/// that takes Knuth's estimate.
-pub fn total(state: &TotalState, simd: Simd, before_estimate: impl FnOnce()) -> Result<Option<Total>> {
-    let complete = Pass::all(state).into_iter().filter(Pass::is_complete);
-    let residues: Vec<Residue> =
-        complete.map(|pass| Residue { prime: pass.prime, value: pass.residue }).collect();
-    let estimate = |precision: Precision| {
-        if precision == Precision::Rough {
-            return knuths_estimate(8, simd);
-        }
-        before_estimate();
-        knuths_estimate(ESTIMATE_SAMPLES, simd)
-    };
-    let total = match state.subject {
-        Subject::SemiMagic(order) => modular::reconstruct::total(order, &residues, estimate),
-        Subject::Associative(order) => associative::reconstruct::total(order, &residues),
-        Subject::Magic(_) | Subject::Panmagic(_) => return whole_sum(state),
-    };
-    total.map_err(|cause| anyhow!("the residues are damaged: {cause}"))
-}
-
-/// Of shares that count each square with its rotations and reflections.
-fn whole_sum(state: &TotalState) -> Result<Option<Total>> {
-    if !state.is_complete() {
-        return Ok(None);
-    }
-    let sum: u128 = state.shares().map(|share| u128::from(share.value)).sum();
-    ensure!(
-        sum.is_multiple_of(8),
-        "the shares are damaged: they add up to {sum}, but each square is there 8 times"
-    );
-    Ok(Some(Total { count: sum / 8, proved: true }))
-}
-
-/// Of |C| at order 6.
-pub fn knuths_estimate(samples: u64, simd: Simd) -> Estimate {
-    let squares = Knuth::new(simd).run(ESTIMATE_SEED, samples);
-    let three_sigma = squares.three_sigma.expect("there are two samples");
-    let squares_each = Order::SIX.squares(1) as f64;
-    Estimate { mean: squares.mean / squares_each, sigma: three_sigma / 3.0 / squares_each }
 }

@@ -12,6 +12,14 @@ pub const MOST_TEXT_BYTES: usize = 256;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Id(pub [u8; 16]);
 
+impl Id {
+    /// An empty contribution under this id says that the other's worker was caught erring. Unlike a deletion,
+    /// that survives a merge with older copies.
+    pub fn of_its_withdrawal(self) -> Id {
+        Id(self.0.map(|byte| !byte))
+    }
+}
+
 impl fmt::Display for Id {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&crate::number::hex(&self.0[..4]))

@@ -1,6 +1,6 @@
 //! The state of `count`: a sum for each selected class.
 
-use super::{Engine, Steps, checksum, compare_checksums, describe_run};
+use super::{Engine, RunState, Steps, checksum, compare_checksums, describe_run};
 use crate::fourier;
 use crate::run::selected::{IndexSet, Selection, Shard};
 use anyhow::{Result, bail};
@@ -22,7 +22,7 @@ pub struct CountState {
     pub checksum: u64,
     /// Wall time, over all resumes.
     pub seconds: f64,
-    /// Processor time of the steps done.
+    /// The time that the steps took, on cores and on devices.
     pub core_seconds: f64,
 }
 
@@ -46,10 +46,6 @@ impl CountState {
         if self.mixed { "mixed" } else { self.engine.name() }
     }
 
-    pub fn describe(&self) -> String {
-        describe_run(self.selection.describe(), &self.shard.into(), self.engine_name())
-    }
-
     /// Whether the two differ at most in their shard.
     pub fn is_same_count(&self, other: &CountState) -> bool {
         self.selection.same_classes(&other.selection) && self.engine == other.engine
@@ -61,15 +57,6 @@ impl CountState {
             Engine::Hash => self.selection.len(),
             Engine::Fourier => fourier::batches(self.selection.order),
         }
-    }
-
-    pub fn steps(&self) -> Steps {
-        Steps { asked: self.shard.steps(self.total_steps()).len() as u32, done: self.done.len() }
-    }
-
-    /// Whether every step of every shard is in.
-    pub fn is_complete(&self) -> bool {
-        self.done.len() == self.total_steps()
     }
 
     /// The ids and counts that are known before the run is complete.
@@ -104,7 +91,41 @@ impl CountState {
         self.orbit_sizes = self.orbit_sizes.wrapping_add(orbit_sizes);
     }
 
-    pub fn check_sums(&self) -> Result<()> {
+    /// Replaces the sum at this place in the selection.
+    pub fn set_sum(&mut self, place: usize, sum: i64) {
+        self.add_sums(place, &[sum.wrapping_sub(self.sums[place])], 0);
+    }
+}
+
+impl RunState for CountState {
+    fn describe(&self) -> String {
+        describe_run(self.selection.describe(), &self.shard.into(), self.engine_name())
+    }
+
+    fn steps(&self) -> Steps {
+        Steps { asked: self.shard.steps(self.total_steps()).len() as u32, done: self.done.len() }
+    }
+
+    fn is_complete(&self) -> bool {
+        self.done.len() == self.total_steps()
+    }
+
+    fn is_same_run(&self, other: &CountState) -> bool {
+        self.is_same_count(other) && self.shard == other.shard
+    }
+
+    fn has_steps_of(&self, other: &CountState) -> bool {
+        other.done.iter().all(|step| self.done.contains(step))
+    }
+
+    /// Sums cannot be taken apart, so the state that has got further is kept.
+    fn take_up(&mut self, other: CountState) {
+        if other.done.len() > self.done.len() {
+            *self = other;
+        }
+    }
+
+    fn check_sums(&self) -> Result<()> {
         compare_checksums(checksum(0, &self.sums), self.checksum)
     }
 }

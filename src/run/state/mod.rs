@@ -17,10 +17,28 @@ pub use votes::{Standing, Votes};
 use crate::run::selected::Shards;
 use anyhow::{Result, ensure};
 
-#[derive(Clone)]
-pub enum State {
-    Count(CountState),
-    Total(TotalState),
+/// What the states of `count` and `total` have in common.
+pub trait RunState: Clone + Send + Sync + 'static {
+    /// Says what is counted, for messages.
+    fn describe(&self) -> String;
+
+    /// The steps of its shard.
+    fn steps(&self) -> Steps;
+
+    /// Whether every step of every shard is done.
+    fn is_complete(&self) -> bool;
+
+    /// Whether one can go on from the other.
+    fn is_same_run(&self, other: &Self) -> bool;
+
+    /// Whether it has all the work of another state of the same run.
+    fn has_steps_of(&self, other: &Self) -> bool;
+
+    /// Takes as much of the work in another state of the same run as can be kept.
+    fn take_up(&mut self, other: Self);
+
+    /// Fails with [`MachineErred`] if the results in memory are no longer those that were entered.
+    fn check_sums(&self) -> Result<()>;
 }
 
 /// How many steps were asked for, and how many of those are done.
@@ -33,54 +51,6 @@ pub struct Steps {
 impl Steps {
     pub fn left(self) -> u32 {
         self.asked - self.done
-    }
-}
-
-impl State {
-    pub fn order(&self) -> u32 {
-        match self {
-            State::Count(count) => count.selection.order.n(),
-            State::Total(total) => total.subject.n(),
-        }
-    }
-
-    pub fn describe(&self) -> String {
-        match self {
-            State::Count(count) => count.describe(),
-            State::Total(total) => total.describe(),
-        }
-    }
-
-    /// Of this shard.
-    pub fn steps(&self) -> Steps {
-        match self {
-            State::Count(count) => count.steps(),
-            State::Total(total) => total.steps(),
-        }
-    }
-
-    /// Whether one can go on from the other. For a total, the shard makes no difference.
-    pub fn is_same_run(&self, other: &State) -> bool {
-        match (self, other) {
-            (State::Count(a), State::Count(b)) => a.is_same_count(b) && a.shard == b.shard,
-            (State::Total(a), State::Total(b)) => a.subject == b.subject,
-            _ => false,
-        }
-    }
-
-    pub fn has_steps_of(&self, other: &State) -> bool {
-        match (self, other) {
-            (State::Count(a), State::Count(b)) => b.done.iter().all(|step| a.done.contains(step)),
-            (State::Total(a), State::Total(b)) => !a.clone().absorb(b),
-            _ => false,
-        }
-    }
-
-    pub fn check_sums(&self) -> Result<()> {
-        match self {
-            State::Count(count) => count.check_sums(),
-            State::Total(total) => total.check_sums(),
-        }
     }
 }
 

@@ -85,6 +85,14 @@ impl Subject {
         }
     }
 
+    /// The fewest passes that give a count, proved or not.
+    pub fn least_passes(self) -> u32 {
+        match self {
+            Subject::SemiMagic(Order::SIX) => modular::reconstruct::LEAST_PRIMES_WITH_ESTIMATE as u32,
+            _ => self.usual_passes(),
+        }
+    }
+
     /// Whether the run takes more than about a core-minute.
     pub fn is_long(self) -> bool {
         self == Subject::SemiMagic(Order::SIX) || self.n() >= 7

@@ -3,10 +3,11 @@
 //! A share is fixed by its kind of square, order, prime and batch. So any states of one subject can be joined, in any order and
 //! any number of times.
 
-use super::{Contribution, Id, Origin, Share, Standing, Steps, Subject, Votes, describe_run};
+use super::{Contribution, Id, Origin, RunState, Share, Standing, Steps, Subject, Votes, describe_run};
 use crate::run::selected::Shards;
 use anyhow::Result;
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 #[derive(Debug)]
@@ -35,10 +36,6 @@ impl TotalState {
         TotalState { subject, passes, shards, contributions: BTreeMap::new(), votes: OnceLock::new() }
     }
 
-    pub fn describe(&self) -> String {
-        describe_run(self.subject.describe(), &self.shards, self.subject.engine_name())
-    }
-
     /// In the order of their ids.
     pub fn contributions(&self) -> impl ExactSizeIterator<Item = (Id, &Contribution)> {
         self.contributions.iter().map(|(&id, contribution)| (id, &**contribution))
@@ -58,9 +55,9 @@ impl TotalState {
         is_news
     }
 
-    pub fn remove_contribution(&mut self, id: Id) {
-        self.contributions.remove(&id);
-        self.votes.take();
+    /// Records that the worker of a contribution has erred, so that its shares need confirming.
+    pub fn withdraw(&mut self, id: Id, origin: &Origin) {
+        self.add_contribution(id.of_its_withdrawal(), Arc::new(Contribution::new(Some(origin.clone()))));
     }
 
     /// The union with a state of the same subject. Returns whether that added anything.
@@ -79,7 +76,11 @@ impl TotalState {
         contribution.add(share);
         contribution.seconds += seconds;
         if let Some(votes) = self.votes.get_mut() {
-            votes.add(share, true);
+            votes.add(id, share, true);
+            // A disagreement may change which contributions are trusted.
+            if votes.differ_on(share.step) {
+                self.votes.take();
+            }
         }
     }
 
@@ -90,7 +91,7 @@ impl TotalState {
     }
 
     pub fn votes(&self) -> &Votes {
-        self.votes.get_or_init(|| Votes::of(self.contributions().map(|(_, contribution)| contribution)))
+        self.votes.get_or_init(|| Votes::of(&self.contributions))
     }
 
     /// The steps of all shards, in the passes that were asked for.
@@ -108,23 +109,15 @@ impl TotalState {
         self.standings().filter_map(|(step, standing)| Some(Share { step, value: standing.share()? }))
     }
 
-    /// Whether every step of every shard is done.
-    pub fn is_complete(&self) -> bool {
-        self.standings().all(|(_, standing)| standing.share().is_some())
+    /// Those of them that stand so.
+    pub fn steps_that_are(&self, wanted: Standing) -> Vec<u32> {
+        self.standings().filter(|&(_, standing)| standing == wanted).map(|(step, _)| step).collect()
     }
 
-    pub fn disputed(&self) -> Vec<u32> {
-        self.standings()
-            .filter(|&(_, standing)| standing == Standing::Disputed)
-            .map(|(step, _)| step)
-            .collect()
-    }
-
-    pub fn steps(&self) -> Steps {
-        Steps {
-            asked: self.shards.steps(self.total_steps()).count() as u32,
-            done: self.shares().filter(|share| self.shards.owns(share.step)).count() as u32,
-        }
+    /// The steps of a pass, which is numbered from 0.
+    pub fn steps_of_pass(&self, pass: u32) -> Range<u32> {
+        let batches = self.subject.batches();
+        pass * batches..(pass + 1) * batches
     }
 
     /// Up to the last pass that has a share, or that was asked for.
@@ -133,8 +126,38 @@ impl TotalState {
         let last_steps = self.contributions.values().filter_map(|it| Some(it.shares().last()?.step));
         last_steps.map(|step| step / batches + 1).fold(self.passes, u32::max)
     }
+}
 
-    pub fn check_sums(&self) -> Result<()> {
+impl RunState for TotalState {
+    fn describe(&self) -> String {
+        describe_run(self.subject.describe(), &self.shards, self.subject.engine_name())
+    }
+
+    fn steps(&self) -> Steps {
+        Steps {
+            asked: self.shards.steps(self.total_steps()).count() as u32,
+            done: self.shares().filter(|share| self.shards.owns(share.step)).count() as u32,
+        }
+    }
+
+    fn is_complete(&self) -> bool {
+        self.standings().all(|(_, standing)| standing.share().is_some())
+    }
+
+    /// The shard and the number of passes make no difference.
+    fn is_same_run(&self, other: &TotalState) -> bool {
+        self.subject == other.subject
+    }
+
+    fn has_steps_of(&self, other: &TotalState) -> bool {
+        !self.clone().absorb(other)
+    }
+
+    fn take_up(&mut self, other: TotalState) {
+        self.absorb(&other);
+    }
+
+    fn check_sums(&self) -> Result<()> {
         self.contributions.values().try_for_each(|contribution| contribution.check_sums())
     }
 }
@@ -142,8 +165,8 @@ impl TotalState {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::run::format::{decode, encode};
-    use crate::run::state::{State, Unit};
+    use crate::run::format::{Stored, decode, encode};
+    use crate::run::state::Unit;
     use crate::sets::Order;
     use crate::testing::seeded;
     use proptest::prelude::*;
@@ -169,10 +192,7 @@ mod tests {
     }
 
     fn through_a_file(state: &TotalState) -> TotalState {
-        let Ok(State::Total(read)) = decode(&encode(&State::Total(state.clone()))) else {
-            panic!("unreadable")
-        };
-        read
+        TotalState::from_any(decode(&encode(state)).unwrap()).unwrap()
     }
 
     proptest! {
@@ -197,7 +217,7 @@ mod tests {
 
             prop_assert!(roundabout.standings().eq(plain.standings()));
             prop_assert!(!roundabout.clone().absorb(&plain));
-            prop_assert_eq!(encode(&State::Total(roundabout)), encode(&State::Total(plain)));
+            prop_assert_eq!(encode(&roundabout), encode(&plain));
         }
     }
 }

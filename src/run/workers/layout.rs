@@ -40,11 +40,11 @@ impl Needs {
 #[derive(Clone, Copy)]
 pub struct Layout {
     pub needs: Needs,
-    /// Fewer than it needs, if memory or threads are short.
+    /// Fewer than it needs, if memory is short.
     pub workers: usize,
     /// Of all workers together.
     pub threads: usize,
-    /// More than `threads` if the system refused some, or had no memory for them.
+    /// It is more than `threads` if there was no memory for some.
     pub wanted_threads: usize,
     pub memory_bytes: u64,
 }
@@ -52,7 +52,7 @@ pub struct Layout {
 impl Layout {
     /// As many of the wanted workers as there are steps and memory for. If even one is too much, it gets fewer
     /// threads.
-    pub fn of(plan: &dyn Plan, threads: usize, steps: usize, state_bytes: u64) -> Result<Layout> {
+    pub fn of<O>(plan: &dyn Plan<O>, threads: usize, steps: usize, state_bytes: u64) -> Result<Layout> {
         let mut needs = plan.needs(threads, steps);
         needs.workers = needs.workers.min(steps);
         let a_thread = memory::address_space_left().map_or(0, |_| UNUSED_ADDRESSES_A_THREAD);

@@ -3,7 +3,7 @@
 use crate::cli::exit::Exit;
 use crate::cli::terminal::{Ui, human};
 use crate::clock::thread_time;
-use crate::gpu::{BatchTime, Cancel, Device, Flat, KnownShares, Loaded, Program, Queue, Runner, Variant};
+use crate::gpu::{BatchTime, Device, Flat, KnownShares, Loaded, Program, Queue, Runner, Variant};
 use crate::machine::Machine;
 use crate::modular::{self, BATCH_ORBITS, Plan, Worker};
 use crate::residues::Prime;
@@ -76,7 +76,7 @@ fn a_pass(seconds_a_batch: f64) -> f64 {
 impl Bench {
     /// Returns whether every variant that fits the device passed.
     fn run_on(&self, device: &Device) -> Result<bool> {
-        let queue = Queue::open(device, Cancel::default())?;
+        let queue = Queue::open(device, Default::default())?;
         let loaded = Loaded::new(&queue, device, &self.flat)?;
         if !self.ui.json {
             let megabytes = |bytes: usize| human::grouped(bytes.div_ceil(1_000_000) as u64);

@@ -2,12 +2,13 @@
 
 use super::figure::{Evidence, Figure, Verdict};
 use super::stored::{Stored, Topic};
-use super::work::Work;
+use crate::cli::running::Errands;
 use crate::cli::terminal::human;
 use crate::estimate::{Estimate, Estimator, Knuth, Lines};
 use crate::published;
+use crate::run::ledger::{CountLedger, TotalLedger};
 use crate::run::selected::{Selection, Shard, Shards};
-use crate::run::state::{CountState, Engine, State, Subject, TotalState};
+use crate::run::state::{CountState, Engine, Subject, TotalState};
 use crate::sets::{Classes, Kind, Order};
 use anyhow::Result;
 use std::collections::BTreeMap;
@@ -21,69 +22,73 @@ const ESTIMATES: [(Kind, u32, u64); 4] =
 pub const JOBS_SECTION: &str = "Table 2";
 const HERE: &str = "counted here";
 pub const JOB_COST: &str = "no finished state was named; a job takes about 19 core-hours";
-const TOTAL_COST: &str = "no state has a whole pass; one takes about 62 core-hours, and the whole number 250";
+const TOTAL_COST: &str = "no state has a whole pass; one takes about 62 core-hours, and the whole number 310";
 
-/// Our figures, from the states and from what is cheap to compute.
-pub struct Counted {
+/// Our figures, from the states and from what is cheap to compute. Each is computed when it is first wanted.
+pub struct Counted<'a> {
     pub stored: Stored,
-    /// Each with its command.
-    estimates: BTreeMap<(Kind, u32), (Estimate, String)>,
+    errands: &'a Errands,
+    estimates: BTreeMap<(Kind, u32), Estimate>,
 }
 
-impl Counted {
-    pub fn new(mut stored: Stored, work: &mut Work) -> Result<Counted> {
-        let simd = work.machine.simd;
-        for (kind, n) in TABLE_1_KINDS.into_iter().flat_map(|kind| (3..=5).map(move |n| (kind, n))) {
-            let subject = Subject::new(kind, n).expect("these orders can be counted");
-            if stored
-                .evidence
-                .get(&Topic::Squares(kind, n))
-                .is_none_or(|known| known.verdict < Verdict::Matches)
-            {
-                let cost = if n == 5 && kind != Kind::SemiMagic { 35.0 } else { 0.0 };
-                let fresh = State::Total(TotalState::new(subject, subject.usual_passes(), Shards::whole()));
-                stored.add(
-                    &work.count(&format!("{kind} squares of order {n}"), cost, fresh)?,
-                    HERE,
-                    HERE,
-                    simd,
-                )?;
-            }
-        }
-        let selection = Selection::of_ids(Order::SIX, published::classes().map(|class| class.id));
-        let fresh = State::Count(CountState::new(selection, Engine::Hash, Shard::WHOLE));
-        stored.add(&work.count("the 20 classes", 35.0, fresh)?, HERE, HERE, simd)?;
-        let mut estimates = BTreeMap::new();
-        for (kind, n, samples) in ESTIMATES {
-            let estimate = work.compute("the estimates", 7.0, move || match (kind, n as usize) {
-                (Kind::Magic, n) => Lines::of_magic(n, simd).run(SEED, samples),
-                (_, 6) => Knuth::new(simd).run(SEED, samples),
-                (_, n) => Lines::new(n, simd).run(SEED, samples),
-            })?;
-            let command = format!("estimate --kind {kind} --order {n} --samples {samples} --seed {SEED}");
-            estimates.insert((kind, n), (estimate, command));
-        }
-        Ok(Counted { stored, estimates })
+impl Counted<'_> {
+    pub fn new(stored: Stored, errands: &Errands) -> Counted<'_> {
+        Counted { stored, errands, estimates: BTreeMap::new() }
     }
 
     fn evidence(&self, topic: Topic, otherwise: &str) -> Evidence {
         self.stored.evidence.get(&topic).cloned().unwrap_or_else(|| Evidence::none(otherwise))
     }
 
+    /// Compares a published estimate with ours.
     fn estimate(
-        &self,
+        &mut self,
         section: &'static str,
         name: String,
-        of: (Kind, u32),
+        (kind, n): (Kind, u32),
         theirs: published::Estimate,
-    ) -> Figure {
+    ) -> Result<Figure> {
         let text = human::scientific(theirs.squares, Some(theirs.range), decimals(theirs));
-        match self.estimates.get(&of) {
-            Some((ours, command)) => {
-                Figure::new(section, name, text, Evidence::estimate(*ours, theirs)).checked_by(command)
-            }
-            None => Figure::new(section, name, text, Evidence::none("we have no estimator for this kind")),
+        let Some(&(_, _, samples)) = ESTIMATES.iter().find(|it| (it.0, it.1) == (kind, n)) else {
+            return Ok(Figure::new(
+                section,
+                name,
+                text,
+                Evidence::none("we have no estimator for this kind"),
+            ));
+        };
+        if !self.estimates.contains_key(&(kind, n)) {
+            let simd = self.errands.machine.simd;
+            let ours = self.errands.compute(
+                &format!("estimating {kind} squares of order {n}"),
+                samples,
+                |meter| {
+                    Ok(match (kind, n as usize) {
+                        (Kind::Magic, n) => Lines::of_magic(n, simd).run(SEED, samples, meter),
+                        (_, 6) => Knuth::new(simd).run(SEED, samples, meter),
+                        (_, n) => Lines::new(n, simd).run(SEED, samples, meter),
+                    })
+                },
+            )?;
+            self.estimates.insert((kind, n), ours);
         }
+        let command = format!("estimate --kind {kind} --order {n} --samples {samples} --seed {SEED}");
+        Ok(Figure::new(section, name, text, Evidence::estimate(self.estimates[&(kind, n)], theirs))
+            .checked_by(command))
+    }
+
+    /// Counts the squares of a small order, unless a state has them.
+    fn count_if_cheap(&mut self, kind: Kind, n: u32) -> Result<()> {
+        let known = self.stored.evidence.get(&Topic::Squares(kind, n));
+        let is_open = n <= 5 && known.is_none_or(|known| known.verdict < Verdict::Matches);
+        let Some(subject) = Subject::new(kind, n).filter(|_| is_open) else { return Ok(()) };
+        let fresh = TotalState::new(subject, subject.usual_passes(), Shards::whole());
+        self.stored.add_total(
+            &self.errands.count(TotalLedger::from_nothing(fresh))?,
+            HERE,
+            HERE,
+            self.errands,
+        )
     }
 
     fn count(&self, section: &'static str, (kind, n): (Kind, u32), otherwise: &str) -> Option<Figure> {
@@ -100,17 +105,17 @@ impl Counted {
         })
     }
 
-    pub fn table_1(&self) -> Vec<Figure> {
-        let entry = |(kind, n): (Kind, u32)| {
+    /// Hands over each figure of Table 1 as soon as it is ready.
+    pub fn table_1(&mut self, mut ready: impl FnMut(Figure) -> Result<()>) -> Result<()> {
+        for (n, kind) in (3..=7).flat_map(|n| TABLE_1_KINDS.map(|kind| (n, kind))) {
             let Some(theirs) = published::table_1_estimate(kind, n) else {
-                return self.count(
-                    "Table 1",
-                    (kind, n),
-                    "a theorem, proved in section 2; we cannot count this order",
-                );
+                self.count_if_cheap(kind, n)?;
+                let otherwise = "a theorem, proved in section 2; we cannot count this order";
+                self.count("Table 1", (kind, n), otherwise).map_or(Ok(()), &mut ready)?;
+                continue;
             };
             let name = format!("Trump's estimate, {kind} of order {n}");
-            let mut figure = self.estimate("Table 1", name, (kind, n), theirs);
+            let mut figure = self.estimate("Table 1", name, (kind, n), theirs)?;
             if (kind, n) == (Kind::SemiMagic, 6) {
                 let sigmas = (published::squares(Order::SIX) as f64 - theirs.squares).abs() / theirs.sigma();
                 figure.evidence.how += &format!(
@@ -118,14 +123,19 @@ impl Counted {
                      puts down to a poor random generator"
                 );
             }
-            Some(figure)
-        };
-        let tempering = (6..).zip(published::TEMPERING_ESTIMATES).map(|(n, theirs)| {
+            ready(figure)?;
+        }
+        Ok(())
+    }
+
+    /// Does the same for the estimates outside Table 1.
+    pub fn other_estimates(&mut self, mut ready: impl FnMut(Figure) -> Result<()>) -> Result<()> {
+        for (n, theirs) in (6..).zip(published::TEMPERING_ESTIMATES) {
             let name = format!("Pinn and Wieczerkowski's estimate, magic of order {n}");
-            self.estimate("Introduction", name, (Kind::Magic, n), theirs)
-        });
-        let entries = TABLE_1_KINDS.into_iter().flat_map(|kind| (3..=7).map(move |n| (kind, n)));
-        tempering.chain(entries.filter_map(entry)).collect()
+            ready(self.estimate("Introduction", name, (Kind::Magic, n), theirs)?)?;
+        }
+        let name = "the paper's estimate of |Q|".to_string();
+        ready(self.estimate("4", name, (Kind::SemiMagic, 6), published::PAPERS_ESTIMATE)?)
     }
 
     pub fn results(&self) -> Vec<Figure> {
@@ -135,7 +145,7 @@ impl Counted {
             Some(count) => {
                 Evidence::exact(factorization(count), published::FACTORS, "our |C|, by trial division")
             }
-            None => Evidence::none("it takes the whole number, about 250 core-hours"),
+            None => Evidence::none("it takes the whole number, about 310 core-hours"),
         };
         let squares = self.evidence(Topic::Squares(Kind::SemiMagic, 6), TOTAL_COST);
         let times = Evidence::none("these and its other times belong to its program and machines");
@@ -145,12 +155,6 @@ impl Counted {
             Figure::new("4", "the factors of |C|", published::FACTORS, factors).checked_by("total"),
             Figure::new("4", "|Q|, the total of order 6", published::squares(order), squares)
                 .checked_by("total"),
-            self.estimate(
-                "4",
-                "the paper's estimate of |Q|".to_string(),
-                (Kind::SemiMagic, 6),
-                published::PAPERS_ESTIMATE,
-            ),
             Figure::new("4", "running time", "about 5 core-years", times),
         ]
     }
@@ -167,7 +171,11 @@ impl Counted {
         (0..published::JOBS).filter_map(line).collect()
     }
 
-    pub fn classes(&self) -> Vec<Figure> {
+    pub fn classes(&mut self) -> Result<Vec<Figure>> {
+        let selection = Selection::of_ids(Order::SIX, published::classes().map(|class| class.id));
+        let state =
+            self.errands.count(CountLedger::new(CountState::new(selection, Engine::Hash, Shard::WHOLE)))?;
+        self.stored.add_count(&state, HERE, HERE, self.errands)?;
         let line = |published::Class { id, set, count }: published::Class| {
             let mut evidence = self.evidence(Topic::Class(id), "");
             let ours = Classes::of(Order::SIX).set(id);
@@ -177,7 +185,7 @@ impl Counted {
             }
             Figure::new("Table 3", format!("class {id}"), count, evidence).checked_by(format!("class {id}"))
         };
-        published::classes().map(line).collect()
+        Ok(published::classes().map(line).collect())
     }
 
     /// The paper hopes for associative squares of order 7. Lesser orders are shown if a state has them.

@@ -1,7 +1,7 @@
 //! The figures of the paper's sections 1 to 3, and its example squares.
 
 use super::figure::{Evidence, Figure, Verdict};
-use super::work::Work;
+use crate::cli::running::Errands;
 use crate::estimate::Knuth;
 use crate::published::examples::{CANONICAL, NORMALIZED, ORDER_5, SWAP_FREE};
 use crate::published::{self, method};
@@ -30,7 +30,7 @@ fn form(section: &'static str, name: &str, [before, after]: [&str; 2], of: fn(&S
     Figure::exact(section, name, after, ours, "made from the paper's first square").checked_by("square")
 }
 
-pub fn exact_method(work: &mut Work) -> Result<Vec<Figure>> {
+pub fn exact_method(errands: &Errands) -> Result<Vec<Figure>> {
     let order = Order::SIX;
     let by_sum = census::half_sets_by_sum(order);
     let all_sets: u64 = by_sum.iter().sum();
@@ -40,8 +40,9 @@ pub fn exact_method(work: &mut Work) -> Result<Vec<Figure>> {
         ours: Some(all_sets.to_string()),
         how: "counted; the paper rounds it".to_string(),
     };
-    let classes = work.compute("the classes", 4.0, move || Classes::of(order).generate())??;
-    let partitions = work.compute("the upper partitions", 12.0, move || census::upper_partitions(order))?;
+    let classes = errands.compute("generating the classes", 0, |_| Classes::of(order).generate())?;
+    let partitions =
+        errands.compute("counting the upper partitions", 0, |_| Ok(census::upper_partitions(order)))?;
     let most = u64::from(partitions.into_iter().max().unwrap_or(0));
     // The least of 6, 5 and 4 sums is at most their mean, and no sum passes 34 + 35 + 36.
     let half_sum = u64::from(3 * order.magic_constant());
@@ -101,9 +102,8 @@ pub fn theory() -> Vec<Figure> {
     std::iter::once(normalized).chain((1..).zip(SWAP_FREE).map(swap_free)).collect()
 }
 
-pub fn probabilistic_method(work: &mut Work) -> Result<Vec<Figure>> {
-    let simd = work.machine.simd;
-    let knuth = work.compute("the frames", 0.5, move || Knuth::new(simd))?;
+pub fn probabilistic_method(errands: &Errands) -> Result<Vec<Figure>> {
+    let knuth = errands.compute("listing the frames", 0, |_| Ok(Knuth::new(errands.machine.simd)))?;
     Ok(vec![
         Figure::exact(
             "3",

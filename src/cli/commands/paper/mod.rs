@@ -5,9 +5,9 @@ mod figure;
 mod method;
 mod page;
 mod stored;
-mod work;
 
 use crate::cli::exit::{Exit, usage};
+use crate::cli::running::Errands;
 use crate::cli::terminal::Ui;
 use crate::machine::Machine;
 use anyhow::{Result, ensure};
@@ -16,7 +16,6 @@ use figure::Verdict;
 use page::Page;
 use std::path::PathBuf;
 use stored::Stored;
-use work::Work;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -32,39 +31,29 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     if args.markdown && ui.json {
         return Err(usage("give either --markdown or --json"));
     }
-    let stored = Stored::read(&args.files, machine.simd, ui)?;
+    let errands = Errands::new(machine, ui)?;
+    let stored = Stored::read(&args.files, &errands)?;
     if args.files.is_empty() {
         ui.note(
-            "No states were named, so the jobs and the total stay unchecked. In a clone, add docs/results.",
+            "No states were named, so the jobs and the total stay unchecked. Ours are in docs/results, which comes \
+             with a clone of the source and is not installed.",
         );
     }
-    let mut work = Work::new(machine, ui)?;
-    report(args, stored, &mut work, ui).or_else(|error| work.stop.ok_or(error))
-}
+    let mut counted = Counted::new(stored, &errands);
+    let mut page = Page::begin(args.markdown, &machine.hardware(), ui)?;
+    // What the states say comes first, and what takes longest last.
+    page.add(counted.results())?;
+    page.add(counted.jobs())?;
+    page.add(counted.beyond_the_paper())?;
+    page.add(method::examples_of_order_5())?;
+    page.add(method::theory())?;
+    page.add(method::probabilistic_method(&errands)?)?;
+    page.add(method::exact_method(&errands)?)?;
+    page.add(counted.classes()?)?;
+    counted.table_1(|figure| page.add(vec![figure]))?;
+    counted.other_estimates(|figure| page.add(vec![figure]))?;
+    let figures = page.end(&counted.stored.sources)?;
 
-fn report(args: &Args, stored: Stored, work: &mut Work, ui: Ui) -> Result<Exit> {
-    let counted = Counted::new(stored, work)?;
-    let figures = [
-        method::examples_of_order_5(),
-        counted.table_1(),
-        method::exact_method(work)?,
-        method::theory(),
-        method::probabilistic_method(work)?,
-        counted.results(),
-        counted.jobs(),
-        counted.classes(),
-        counted.beyond_the_paper(),
-    ]
-    .concat();
-    let page =
-        Page { figures: &figures, sources: &counted.stored.sources, hardware: work.machine.hardware() };
-    if ui.json {
-        page.print_json(ui)?;
-    } else if args.markdown {
-        ui.print(page.markdown())?;
-    } else {
-        page.print_text(ui)?;
-    }
     let differing = figures.iter().filter(|figure| figure.evidence.verdict == Verdict::Differs);
     let names = Vec::from_iter(differing.map(|figure| figure.name.as_str()));
     ensure!(names.is_empty(), "mismatch: ours differs for {}", names.join("; "));

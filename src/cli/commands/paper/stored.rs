@@ -1,20 +1,21 @@
 //! What state files prove.
 
 use super::figure::{Evidence, Verdict};
+use crate::cli::report::name_suspects;
+use crate::cli::running::Errands;
 use crate::cli::terminal::{Ui, human};
 use crate::published;
-use crate::run::disk::skipped;
-use crate::run::format::{load, read_state};
+use crate::run::format::{State, load, read_state};
 use crate::run::results::counts::Counts;
-use crate::run::results::merge::{Inputs, merge};
-use crate::run::results::passes::{self, Pass};
+use crate::run::results::merge::{AnyMerged, Inputs, merge};
+use crate::run::results::passes::{Pass, published_count};
 use crate::run::results::tables::{digest, per_batch::PerBatch};
+use crate::run::results::totals::Outcome;
 use crate::run::selected::Shard;
-use crate::run::state::{CountState, State, Subject, TotalState};
+use crate::run::state::{CountState, RunState, Subject, TotalState};
 use crate::sets::{Kind, Order};
-use crate::simd::Simd;
 use crate::text::Shown;
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
@@ -45,18 +46,24 @@ pub struct Stored {
 }
 
 impl Stored {
-    pub fn read(paths: &[PathBuf], simd: Simd, ui: Ui) -> Result<Stored> {
+    pub fn read(paths: &[PathBuf], errands: &Errands) -> Result<Stored> {
         let mut stored = Stored::default();
-        for files in runs_in(paths, ui)? {
-            let state = merge(&Inputs::new(&files)?, None, simd, &mut Vec::new())?.state;
+        for files in runs_in(paths, errands.ui)? {
             let name = match files.len() {
                 1 => files[0].shown(),
                 all => format!("{} and {} more", files[0].shown(), all - 1),
             };
-            stored.add(&state, &name, &format!("from {name}"), simd)?;
+            let origin = format!("from {name}");
+            let (inputs, simd) = (Inputs::new(&files)?, errands.machine.simd);
+            match errands.compute("reading the states", 0, |meter| {
+                merge(&inputs, None, simd, meter, &mut Vec::new())
+            })? {
+                AnyMerged::Count(count) => stored.add_count(&count.state, &name, &origin, errands)?,
+                AnyMerged::Total(total) => stored.add_total(&total.state, &name, &origin, errands)?,
+            }
         }
         if stored.jobs.len() == published::JOBS as usize {
-            stored.add_count(
+            stored.add_squares(
                 Subject::SemiMagic(Order::SIX),
                 stored.jobs.values().sum(),
                 "the sum of the jobs",
@@ -65,20 +72,41 @@ impl Stored {
         Ok(stored)
     }
 
-    /// `origin` is how the figures' lines name the source.
-    pub fn add(&mut self, state: &State, source: &str, origin: &str, simd: Simd) -> Result<()> {
-        let digest = match state {
-            State::Total(total) => {
-                self.add_total(total, origin, simd);
-                Some(digest(&PerBatch(total))?)
-            }
-            State::Count(count) if count.is_complete() => Some(self.add_classes(count, origin, simd)?),
-            State::Count(_) => None,
-        };
+    /// `source` names the files of a count, and `origin` is how the figures' lines speak of them.
+    pub fn add_count(
+        &mut self,
+        state: &CountState,
+        source: &str,
+        origin: &str,
+        errands: &Errands,
+    ) -> Result<()> {
+        let add_classes =
+            |meter: &_| self.add_classes(&Counts::of(state, errands.machine.simd, meter)?, origin);
+        let digest =
+            state.is_complete().then(|| errands.compute("checking the sums", 0, add_classes)).transpose()?;
+        self.add_source(state, source, digest);
+        Ok(())
+    }
+
+    /// Does the same for a total.
+    pub fn add_total(
+        &mut self,
+        state: &TotalState,
+        source: &str,
+        origin: &str,
+        errands: &Errands,
+    ) -> Result<()> {
+        let outcome =
+            errands.compute("adding up", 0, |meter| Ok(Outcome::of(state, errands.machine.simd, meter)))?;
+        self.add_outcome(state, outcome, origin);
+        self.add_source(state, source, Some(digest(&PerBatch(state))?));
+        Ok(())
+    }
+
+    fn add_source(&mut self, state: &impl RunState, files: &str, digest: Option<String>) {
         let steps = state.steps();
         let description = format!("{}; {} steps", state.describe(), human::out_of(steps.done, steps.asked));
-        self.sources.push(Source { files: source.to_string(), description, digest });
-        Ok(())
+        self.sources.push(Source { files: files.to_string(), description, digest });
     }
 
     /// The weightier evidence stays.
@@ -88,21 +116,25 @@ impl Stored {
         }
     }
 
-    fn add_total(&mut self, state: &TotalState, origin: &str, simd: Simd) {
+    fn add_outcome(&mut self, state: &TotalState, outcome: Outcome, origin: &str) {
         let subject = state.subject;
-        let total = passes::total(state, simd, || ());
-        if let Ok(Some(total)) = &total {
-            let basis =
-                if total.proved { "" } else { "; an estimate picked it among the numbers with our residues" };
-            self.add_count(subject, total.count, &format!("{origin}{basis}"));
+        if let Outcome::Found(total) = outcome {
+            let basis = match total.proved {
+                true if subject.has_primes() => "; our residues prove it",
+                true => "",
+                false => "; not proved: an estimate picked it among the numbers with our residues",
+            };
+            self.add_squares(subject, total.count, &format!("{origin}{basis}"));
         }
         let complete = Vec::from_iter(Pass::all(state).into_iter().filter(Pass::is_complete));
         let prime = |pass: &Pass| human::grouped(pass.prime.get());
-        let (verdict, how) = match (complete.iter().find(|pass| pass.contradicts_published()), total) {
+        let (verdict, how) = match (complete.iter().find(|pass| pass.contradicts_published()), outcome) {
             (Some(pass), _) => {
                 (Verdict::Differs, format!("our count disagrees with it modulo {}", prime(pass)))
             }
-            (None, Err(damage)) => (Verdict::Differs, damage.to_string()),
+            (None, Outcome::Refused { cause, suspects }) => {
+                (Verdict::Differs, cause + &name_suspects(&suspects))
+            }
             (None, _) if complete.is_empty() => return,
             (None, _) => {
                 let primes = Vec::from_iter(complete.iter().map(prime)).join(" and ");
@@ -113,13 +145,13 @@ impl Stored {
         if subject == Subject::SemiMagic(Order::SIX) {
             self.weigh(Topic::Canonical, evidence.clone());
         }
-        if passes::published_count(subject).is_some() {
+        if published_count(subject).is_some() {
             self.weigh(Topic::Squares(subject.kind(), subject.n()), evidence);
         }
     }
 
     /// `count` is |C| for semi-magic squares.
-    fn add_count(&mut self, subject: Subject, count: u128, origin: &str) {
+    fn add_squares(&mut self, subject: Subject, count: u128, origin: &str) {
         let squares = if let Subject::SemiMagic(order) = subject { order.squares(count) } else { count };
         if subject == Subject::SemiMagic(Order::SIX) {
             self.weigh(Topic::Canonical, Evidence::exact(count, published::total(Order::SIX), origin));
@@ -129,11 +161,11 @@ impl Stored {
         }
     }
 
-    fn add_classes(&mut self, state: &CountState, origin: &str, simd: Simd) -> Result<String> {
-        let counts = Counts::of(state, simd)?;
-        let order = state.selection.order;
-        if state.selection.is_all() {
-            self.add_count(Subject::SemiMagic(order), counts.total(), origin);
+    /// Returns the digest of the counts.
+    fn add_classes(&mut self, counts: &Counts, origin: &str) -> Result<String> {
+        let order = counts.selection.order;
+        if counts.selection.is_all() {
+            self.add_squares(Subject::SemiMagic(order), counts.total(), origin);
         }
         for job in counts.by_job(published::JOBS) {
             if let Some(theirs) = job.published {
@@ -146,19 +178,26 @@ impl Stored {
                 self.weigh(Topic::Class(id), Evidence::exact(count, theirs, origin));
             }
         }
-        digest(&counts)
+        digest(counts)
     }
 }
 
 /// The files, with those together that are parts of one run. One in a folder is skipped if it cannot be read.
 fn runs_in(paths: &[PathBuf], ui: Ui) -> Result<Vec<Vec<PathBuf>>> {
     let mut runs: Vec<(State, Vec<PathBuf>)> = Vec::new();
+    for path in paths.iter().filter(|path| path.ends_with("docs/results")) {
+        ensure!(
+            path.exists(),
+            "there is no {} here: it comes with a clone of the source, and is not installed",
+            path.shown()
+        );
+    }
     for path in Inputs::new(paths)?.files {
         let state = match load(&path) {
             Ok(state) => state,
             Err(_) if paths.contains(&path) => read_state(&path)?,
             Err(why) => {
-                ui.note(skipped(&path, why));
+                ui.warn(format!("skipped {}: {why}", path.shown()));
                 continue;
             }
         };

@@ -3,8 +3,16 @@
 use crate::cli::terminal::{Ui, human};
 use crate::text::one_line;
 use anyhow::{Result, ensure};
-use serde_json::json;
+use serde::Serialize;
 use std::time::Instant;
+
+#[derive(Serialize)]
+struct Check<'a> {
+    check: &'a str,
+    passed: bool,
+    detail: &'a str,
+    seconds: f64,
+}
 
 /// Prints each check as it ends.
 pub struct Checks {
@@ -31,12 +39,13 @@ impl Checks {
             self.failed.push(one_line(name));
         }
         if self.ui.json {
-            return self
-                .ui
-                .print(json!({"check": name, "passed": passed, "detail": detail, "seconds": seconds}));
+            return self.ui.print_json(&Check { check: name, passed, detail: &detail, seconds });
         }
         let verdict = if passed { "ok" } else { "FAILED" };
-        self.ui.print(format_args!("{verdict:6} {seconds:5.1} s  {:34}  {detail}", one_line(name)))
+        self.ui.print_hanging(
+            &format!("{verdict:6} {seconds:5.1} s  "),
+            &format!("{}: {detail}", one_line(name)),
+        )
     }
 
     pub fn any_failed(&self) -> bool {

@@ -2,17 +2,17 @@
 
 mod checks;
 mod files;
-mod recompute;
 mod self_test;
 
 use crate::associative;
 use crate::cli::exit::Exit;
 use crate::cli::options::values;
+use crate::cli::running::Errands;
 use crate::cli::terminal::{Ui, human, with_progress};
 use crate::machine::Machine;
 use crate::modular::bound;
-use crate::run::audit::{Audit, Sample};
-use crate::run::format::read_state;
+use crate::run::audit;
+use crate::run::format::{Header, State, read_state};
 use crate::run::results::merge::Inputs;
 use crate::run::results::tables::per_class;
 use crate::sets::Order;
@@ -22,7 +22,6 @@ use checks::Checks;
 use files::Verdict;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use recompute::Recomputer;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
@@ -51,12 +50,12 @@ pub struct Args {
 
 pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     let mut checks = Checks::new(ui);
-    let recomputer = Recomputer::new(machine, ui)?;
+    let errands = Errands::new(machine, ui)?;
     let has_files = args.per_class.is_some() || !args.states.is_empty();
     let mut outcome = match has_files {
-        true => check_files(args, &mut checks, &recomputer, ui),
+        true => check_files(args, &mut checks, &errands, ui),
         false if args.bound => Ok(()),
-        false => self_test::run(&mut checks, &recomputer),
+        false => self_test::run(&mut checks, &errands),
     };
     if args.bound {
         outcome = outcome.and_then(|()| checks.run("the bound of order 6", || check_bound(machine, ui)));
@@ -72,7 +71,7 @@ fn check_bound(machine: Machine, ui: Ui) -> Result<String> {
     Ok(format!("{statement}, as the proof has it"))
 }
 
-fn check_files(args: &Args, checks: &mut Checks, recomputer: &Recomputer, ui: Ui) -> Result<()> {
+fn check_files(args: &Args, checks: &mut Checks, errands: &Errands, ui: Ui) -> Result<()> {
     let seed = args.seed.unwrap_or_else(values::random_seed);
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     let expect_order = |found: u32| {
@@ -80,12 +79,15 @@ fn check_files(args: &Args, checks: &mut Checks, recomputer: &Recomputer, ui: Ui
         Ok(())
     };
     if let Some(path) = &args.per_class {
-        let sample = read_sample(path, args.sample.unwrap_or(10) as usize, &mut rng)?;
+        let sample = with_progress(ui, |meter| {
+            meter.begin("reading the table", 0);
+            read_sample(path, args.sample.unwrap_or(10) as usize, &mut rng)
+        })?;
         let name = path.shown();
         checks.run(&path.to_string_lossy(), || {
             expect_order(sample.order.n())?;
-            let audit = Audit::of_counts(sample.order, Sample(sample.picked), sample.rows);
-            Verdict::of(audit, &name, recomputer)?.conclude("")
+            let audit = audit::of_counts(sample.order, sample.picked, sample.rows);
+            Verdict::of(audit, &name, errands)?.conclude("")
         })?;
     }
     let states = Inputs::new(&args.states)?.files;
@@ -93,8 +95,12 @@ fn check_files(args: &Args, checks: &mut Checks, recomputer: &Recomputer, ui: Ui
     for path in &states {
         checks.run(&path.to_string_lossy(), || {
             let state = read_state(path)?;
-            expect_order(state.order())?;
-            files::check_state(&state, path, args.sample.unwrap_or(3) as usize, &mut rng, recomputer)
+            expect_order(Header::of(&state).order)?;
+            let size = args.sample.unwrap_or(3) as usize;
+            match state {
+                State::Count(count) => files::check_count(&count, path, size, &mut rng, errands),
+                State::Total(total) => files::check_total(&total, path, size, &mut rng, errands),
+            }
         })?;
     }
     if checks.any_failed() {

@@ -1,18 +1,21 @@
 //! The checks that `semimagic verify` runs on the machine itself.
 
-use super::{Checks, Recomputer};
+use super::Checks;
+use crate::cli::running::Errands;
 use crate::cli::terminal::human;
 use crate::fourier::{Plan, PlanKind, sums_agree};
+use crate::meter::Meter;
 use crate::modular;
 use crate::published;
-use crate::run::ledger::Ledger;
+use crate::run::ledger::{CountLedger, TotalLedger};
 use crate::run::results::counts::Counts;
-use crate::run::results::passes::{self, published_count};
+use crate::run::results::passes::published_count;
+use crate::run::results::totals::Outcome;
 use crate::run::selected::{Selection, Shard, Shards};
-use crate::run::state::{CountState, Engine, State, Subject, TotalState};
+use crate::run::state::{CountState, Engine, Subject, TotalState};
 use crate::sets::{Classes, Kind, Order};
 use crate::simd::Simd;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 const HASH_CLASSES: [u32; 4] = [0, 9478, 5475946, 9366137];
 const FOURIER_CLASSES: [u32; 1] = [9366137];
@@ -20,20 +23,20 @@ const SWEEP_BATCH: u32 = 1000;
 /// Of the first pass of order 6, from a separate, plain C++ program of ours.
 const FIRST_SHARE: u32 = 5269;
 
-pub fn run(checks: &mut Checks, recomputer: &Recomputer) -> Result<()> {
-    let simd = recomputer.machine.simd;
+pub fn run(checks: &mut Checks, errands: &Errands) -> Result<()> {
+    let simd = errands.machine.simd;
     for order in Order::SMALL {
         for engine in [Engine::Hash, Engine::Fourier] {
             let name = format!("order {order}, {} engine", engine.name());
-            checks.run(&name, || against_published(Selection::all(order), engine, recomputer))?;
+            checks.run(&name, || against_published(Selection::all(order), engine, errands))?;
         }
         checks.run(&format!("order {order}, modular engine"), || {
-            total_against_published(Subject::SemiMagic(order), recomputer)
+            total_against_published(Subject::SemiMagic(order), errands)
         })?;
     }
     for (kind, n) in [(Kind::Associative, 5), (Kind::Magic, 4), (Kind::Panmagic, 4)] {
         let subject = Subject::new(kind, n).context("there is no such order")?;
-        checks.run(&subject.describe(), || total_against_published(subject, recomputer))?;
+        checks.run(&subject.describe(), || total_against_published(subject, errands))?;
     }
     checks.run("ids of the published classes", || {
         for class in published::classes() {
@@ -44,20 +47,24 @@ pub fn run(checks: &mut Checks, recomputer: &Recomputer) -> Result<()> {
     for (engine, ids) in [(Engine::Hash, &HASH_CLASSES[..]), (Engine::Fourier, &FOURIER_CLASSES)] {
         for &id in ids {
             let name = format!("class {id}, {} engine", engine.name());
-            checks
-                .run(&name, || against_published(Selection::of_ids(Order::SIX, [id]), engine, recomputer))?;
+            checks.run(&name, || against_published(Selection::of_ids(Order::SIX, [id]), engine, errands))?;
         }
     }
-    checks.run("sweep batch against listed plan", || sweep_against_listed(simd))?;
-    checks.run("modular batch of order 6", || modular_batch(simd))
+    let swept = || errands.compute("a batch of all classes", 0, |_| sweep_against_listed(simd));
+    checks.run("sweep batch against listed plan", swept)?;
+    checks.run("modular batch of order 6", || {
+        errands.compute("a batch of the total", 0, |_| modular_batch(simd))
+    })
 }
 
-fn total_against_published(subject: Subject, recomputer: &Recomputer) -> Result<String> {
-    let fresh = State::Total(TotalState::new(subject, subject.usual_passes(), Shards::whole()));
-    let State::Total(state) = recomputer.run(Ledger::new(fresh))? else {
-        unreachable!("it began as a total")
+fn total_against_published(subject: Subject, errands: &Errands) -> Result<String> {
+    let fresh = TotalState::new(subject, subject.usual_passes(), Shards::whole());
+    let state = errands.count(TotalLedger::from_nothing(fresh))?;
+    let total = match Outcome::of(&state, errands.machine.simd, &Meter::default()) {
+        Outcome::Found(total) => total,
+        Outcome::Refused { cause, .. } => bail!(cause),
+        Outcome::Pending => bail!("there is no count"),
     };
-    let total = passes::total(&state, recomputer.machine.simd, || ())?.context("there is no count")?;
     let found = human::compared(total.count, published_count(subject));
     ensure!(Some(total.count) == published_count(subject), found);
     Ok(found)
@@ -71,16 +78,13 @@ fn modular_batch(simd: Simd) -> Result<String> {
     Ok(format!("batch 0 gives {share} modulo {prime}, as it should"))
 }
 
-fn against_published(selection: Selection, engine: Engine, recomputer: &Recomputer) -> Result<String> {
-    let fresh = State::Count(CountState::new(selection, engine, Shard::WHOLE));
-    let State::Count(state) = recomputer.run(Ledger::new(fresh))? else {
-        unreachable!("it began as a count")
-    };
-    let counts = Counts::of(&state, recomputer.machine.simd)?;
+fn against_published(selection: Selection, engine: Engine, errands: &Errands) -> Result<String> {
+    let state = errands.count(CountLedger::new(CountState::new(selection, engine, Shard::WHOLE)))?;
+    let counts = Counts::of(&state, errands.machine.simd, &Meter::default())?;
     let published = counts.published_total().context("there is no published figure")?;
     let found = human::compared(counts.total(), Some(published));
     ensure!(counts.total() == published, found);
-    ensure!(counts.recounted.is_empty(), "{} sums were not close to integers", counts.recounted.len());
+    ensure!(counts.mended.is_empty(), "{} sums were not close to integers", counts.mended.len());
     Ok(found)
 }
 

@@ -1,9 +1,11 @@
 //! Joining finished runs over disjoint selections of classes.
 
+use super::Merged;
 use crate::fourier::{Fixed, group};
+use crate::meter::Meter;
 use crate::run::results::counts::Counts;
 use crate::run::selected::{IndexSet, Selection, Shard};
-use crate::run::state::{CountState, Engine};
+use crate::run::state::{CountState, Engine, RunState};
 use crate::sets::Classes;
 use crate::simd::Simd;
 use crate::text::Shown;
@@ -19,6 +21,7 @@ pub struct Selections {
     mixed: bool,
     seconds: f64,
     core_seconds: f64,
+    mended: Vec<u32>,
 }
 
 impl Selections {
@@ -31,15 +34,12 @@ impl Selections {
             mixed: false,
             seconds: 0.0,
             core_seconds: 0.0,
+            mended: Vec::new(),
         }
     }
 
-    pub fn add(&mut self, state: &CountState, path: &Path, simd: Simd) -> Result<()> {
+    pub fn add(&mut self, mut state: CountState, path: &Path, simd: Simd, meter: &Meter) -> Result<()> {
         let name = format!("{} ({})", path.shown(), state.describe());
-        ensure!(
-            state.shard == Shard::WHOLE,
-            "{name} is a shard from another run; merge each run's shards by themselves, with --state"
-        );
         ensure!(
             state.is_complete(),
             "{name} is unfinished: {} of {} steps are done",
@@ -47,7 +47,9 @@ impl Selections {
             state.total_steps()
         );
         // Each run has to pass by itself: among many classes, its faults would weigh less.
-        Counts::of(state, simd).with_context(|| format!("cannot use {name}"))?;
+        let counts = Counts::of(&state, simd, meter).with_context(|| format!("cannot use {name}"))?;
+        counts.mend(&mut state);
+        self.mended.extend(counts.mended);
         for (id, &sum) in state.selection.ids.iter().zip(&state.sums) {
             ensure!(self.selection.ids.insert(id), "{name} overlaps an earlier file: class {id} is repeated");
             self.sums[id as usize] =
@@ -60,14 +62,16 @@ impl Selections {
         Ok(())
     }
 
-    pub fn into_state(self) -> CountState {
-        let Selections { selection, sums, engine, mixed, seconds, core_seconds } = self;
+    pub fn into_merged(self) -> Merged<CountState> {
+        let Selections { selection, sums, engine, mixed, seconds, core_seconds, mended } = self;
         let engine = if mixed { Engine::Fourier } else { engine };
         let held = |sum: Fixed| if engine == Engine::Hash { sum.nearest() } else { sum.0 };
         let sums: Vec<i64> = selection.ids.iter().map(|id| held(sums[id as usize])).collect();
         let orbit_sizes = if engine == Engine::Hash { 0 } else { group(selection.order).size() };
         let mut state = CountState::new(selection, engine, Shard::WHOLE);
         state.add_sums(0, &sums, orbit_sizes);
-        CountState { done: IndexSet::below(state.total_steps()), mixed, seconds, core_seconds, ..state }
+        let state =
+            CountState { done: IndexSet::below(state.total_steps()), mixed, seconds, core_seconds, ..state };
+        Merged { state, shards: None, mended }
     }
 }

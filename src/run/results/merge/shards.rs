@@ -2,11 +2,20 @@
 
 use super::{Merged, ShardsLeft};
 use crate::run::selected::{Ranges, Shard};
-use crate::run::state::{CountState, State};
+use crate::run::state::{CountState, RunState};
 use crate::text::Shown;
 use anyhow::{Result, bail, ensure};
 use std::collections::BTreeMap;
 use std::path::Path;
+
+pub struct ShardSum<'a> {
+    whole: CountState,
+    first_path: &'a Path,
+    first_description: String,
+    /// Into how many shards the run was split.
+    total: u32,
+    parts: BTreeMap<u32, Part<'a>>,
+}
 
 /// What is kept of a shard's file.
 struct Part<'a> {
@@ -14,26 +23,36 @@ struct Part<'a> {
     steps_left: u32,
 }
 
-pub fn merge<'a>(
-    first_path: &'a Path,
-    mut whole: CountState,
-    others: impl Iterator<Item = Result<(&'a Path, State)>>,
-) -> Result<Merged> {
-    let first = format!("{} ({})", first_path.shown(), whole.describe());
-    let total = whole.shard.total;
-    let mut parts =
-        BTreeMap::from([(whole.shard.index, Part { path: first_path, steps_left: whole.steps().left() })]);
-    whole.shard = Shard::WHOLE;
-    for file in others {
-        let (path, State::Count(state)) = file? else { continue };
+impl<'a> ShardSum<'a> {
+    pub fn new(path: &'a Path, first: CountState) -> ShardSum<'a> {
+        ShardSum {
+            first_path: path,
+            first_description: first.describe(),
+            total: first.shard.total,
+            parts: BTreeMap::from([(first.shard.index, Part { path, steps_left: first.steps().left() })]),
+            whole: CountState { shard: Shard::WHOLE, ..first },
+        }
+    }
+
+    pub fn so_far(&self) -> &CountState {
+        &self.whole
+    }
+
+    pub fn first_path(&self) -> &Path {
+        self.first_path
+    }
+
+    pub fn add(&mut self, path: &'a Path, state: &CountState) -> Result<()> {
         let name = path.shown();
         ensure!(
-            state.is_same_count(&whole) && state.shard.total == total,
-            "{name} ({}) is from another run than {first}; merge each run's shards by themselves, with --state",
+            state.is_same_count(&self.whole) && state.shard.total == self.total,
+            "{name} ({}) is from another run than {} ({}); merge each run's shards by themselves, with --state",
             state.describe(),
+            self.first_path.shown(),
+            self.first_description
         );
         let steps_left = state.steps().left();
-        if let Some(earlier) = parts.insert(state.shard.index, Part { path, steps_left }) {
+        if let Some(earlier) = self.parts.insert(state.shard.index, Part { path, steps_left }) {
             let further = if steps_left < earlier.steps_left { path } else { earlier.path };
             let advice = if steps_left == earlier.steps_left {
                 "they have got equally far, so leave either out".to_string()
@@ -42,15 +61,20 @@ pub fn merge<'a>(
             };
             bail!("shard {} is repeated: {} and {name}; {advice}", state.shard, earlier.path.shown());
         }
+        let whole = &mut self.whole;
         whole.mark_done(&Vec::from_iter(state.done.iter()))?;
         whole.add_sums(0, &state.sums, state.orbit_sizes);
         whole.seconds += state.seconds;
         whole.core_seconds += state.core_seconds;
         whole.selection.jobs = whole.selection.jobs.max(state.selection.jobs);
+        Ok(())
     }
-    let missing = Ranges::of(parts.keys().copied()).complement(total);
-    let unfinished = parts.into_iter().filter(|(_, part)| part.steps_left > 0);
-    let unfinished = unfinished.map(|(index, part)| (index, part.path.into())).collect();
-    let shards = (total > 1).then_some(ShardsLeft { total, missing, unfinished });
-    Ok(Merged { state: State::Count(whole), shards })
+
+    pub fn into_merged(self) -> Merged<CountState> {
+        let ShardSum { whole, total, parts, .. } = self;
+        let missing = Ranges::of(parts.keys().copied()).complement(total);
+        let unfinished = parts.into_iter().filter(|(_, part)| part.steps_left > 0);
+        let unfinished = unfinished.map(|(index, part)| (index, part.path.into())).collect();
+        Merged { state: whole, shards: Some(ShardsLeft { total, missing, unfinished }), mended: Vec::new() }
+    }
 }

@@ -1,25 +1,24 @@
 //! The union of states of one total.
 
-use super::{Merged, ShardsLeft};
+use super::{Merged, NOTHING_TO_MERGE, ShardsLeft};
 use crate::run::results::passes::Pass;
 use crate::run::selected::{Ranges, Shards};
-use crate::run::state::{State, TotalState};
-use anyhow::Result;
+use crate::run::state::TotalState;
+use anyhow::{Context, Result};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// Without `passes`, it has the fewest that any file was asked for, and those after them that are complete.
 pub fn merge<'a>(
-    first_path: &'a Path,
-    first: TotalState,
-    others: impl Iterator<Item = Result<(&'a Path, State)>>,
+    mut files: impl Iterator<Item = Result<(&'a Path, TotalState)>>,
     passes: Option<u32>,
-) -> Result<Merged> {
+) -> Result<Merged<TotalState>> {
+    let (first_path, first) = files.next().context(NOTHING_TO_MERGE)??;
     let mut union = TotalState::new(first.subject, first.subject.most_passes(), Shards::whole());
     let mut fewest = union.passes;
     let mut sharded = Vec::new();
-    for file in std::iter::once(Ok((first_path, State::Total(first)))).chain(others) {
-        let (path, State::Total(state)) = file? else { continue };
+    for file in std::iter::once(Ok((first_path, first))).chain(files) {
+        let (path, state) = file?;
         union.absorb(&state);
         fewest = fewest.min(state.passes);
         if !state.shards.is_whole() {
@@ -28,7 +27,7 @@ pub fn merge<'a>(
     }
     let further = Pass::all(&union).into_iter().skip(fewest as usize).take_while(Pass::is_complete);
     union.passes = passes.unwrap_or(fewest + further.count() as u32).min(union.passes);
-    Ok(Merged { shards: shards_left(&union, &sharded), state: State::Total(union) })
+    Ok(Merged { shards: shards_left(&union, &sharded), state: union, mended: Vec::new() })
 }
 
 fn shards_left(union: &TotalState, sharded: &[(&Path, Shards)]) -> Option<ShardsLeft> {

@@ -1,7 +1,7 @@
 //! Reading a per-class file, also after a spreadsheet has saved it again, and sampling its rows.
 
 use crate::run::selected::IndexSet;
-use crate::sets::{Classes, Half, Order, Set, set_of};
+use crate::sets::{Classes, Half, Order, Set, is_possible_count, set_of};
 use crate::text::{Lines, excerpt};
 use anyhow::{Context, Result, ensure};
 use rand::{Rng, RngExt};
@@ -76,6 +76,11 @@ impl Row {
             classes.count() - 1
         );
         ensure!(classes.set(id as u32) == self.set, "the set is not that of class {id} of order {order}");
+        ensure!(
+            is_possible_count(order, || self.set, self.count),
+            "class {id} cannot have {} squares, since it has too few partitions",
+            self.count
+        );
         Ok(id as u32)
     }
 }

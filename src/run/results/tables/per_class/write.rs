@@ -6,7 +6,7 @@ use crate::sets::{Classes, push_set};
 use rayon::prelude::*;
 use std::io::{self, Write};
 
-impl Table for Counts<'_> {
+impl Table for Counts {
     fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
         let classes = Classes::of(self.selection.order);
         let lines = |rows: &[(u32, u64)]| -> io::Result<Vec<u8>> {

@@ -1,7 +1,7 @@
-//! Where a run's work lies, and so which commands go on from it. Each is ready to be pasted into a shell.
+//! The commands that go on from a run's work, wherever it lies. Each is ready to be pasted into a shell.
 
 use crate::files::folder_of;
-use crate::run::selected::Shard;
+use crate::run::selected::{Ranges, Shard};
 use crate::run::state::{CountState, TotalState};
 use crate::sets::Kind;
 use crate::system::shell;
@@ -11,6 +11,13 @@ use std::path::{Path, PathBuf};
 /// More files than this are named by their folder, if they have one.
 const MOST_NAMED: usize = 8;
 
+pub struct Hints {
+    pub place: Place,
+    /// The `--gpu` that the user gave, with a space before it, or nothing.
+    pub gpu: String,
+}
+
+/// Where a run's work lies.
 #[derive(Clone)]
 pub enum Place {
     /// A short run leaves no file.
@@ -39,10 +46,18 @@ impl Place {
     pub fn file(path: &Path) -> Place {
         Place::Files(vec![path.into()])
     }
+}
 
+impl From<Place> for Hints {
+    fn from(place: Place) -> Hints {
+        Hints { place, gpu: String::new() }
+    }
+}
+
+impl Hints {
     /// Its files and folders, as the words of a command.
     fn words(&self) -> String {
-        let paths: Vec<&Path> = match self {
+        let paths: Vec<&Path> = match &self.place {
             Place::Nowhere => Vec::new(),
             Place::Files(files) => match common_folder(files).filter(|_| files.len() > MOST_NAMED) {
                 Some(folder) => vec![&files[0], folder],
@@ -53,7 +68,7 @@ impl Place {
         paths.into_iter().map(|path| format!(" {}", word(path))).collect()
     }
 
-    /// For a state, or for this machine if there is none.
+    /// Verifies the state, or this machine if there is none.
     pub fn verify_command(&self) -> String {
         format!("`semimagic verify{}`", self.words())
     }
@@ -64,8 +79,8 @@ impl Place {
 
     /// Joins a finished shard to those that lie beside it.
     pub fn merge_shards_command(&self, count_shard: Option<Shard>) -> String {
-        let (Place::Files(files), Some(Shard { index, .. })) = (self, count_shard) else {
-            return match self {
+        let (Place::Files(files), Some(Shard { index, .. })) = (&self.place, count_shard) else {
+            return match &self.place {
                 Place::Files(files) => self.merge_command(&format!(" {}", word(folder_of(&files[0])))),
                 _ => self.merge_command(""),
             };
@@ -94,9 +109,13 @@ impl Place {
         } else {
             format!(" --kind {}", subject.kind())
         };
-        let total =
-            format!("semimagic total{kind} --order {}{}{options}", subject.n(), primes_option(state, passes));
-        match self {
+        let total = format!(
+            "semimagic total{kind} --order {}{}{options}{}",
+            subject.n(),
+            primes_option(state, passes),
+            self.gpu
+        );
+        match &self.place {
             Place::Nowhere => format!("`{total}`"),
             Place::Pool { folder, state: None } => format!("`{total} --pool {}`", word(folder)),
             Place::Pool { folder, state: Some(own) } => {
@@ -113,12 +132,15 @@ impl Place {
         }
     }
 
-    pub fn recheck_command(&self, state: &TotalState) -> String {
-        self.total_command(state, state.passes_held(), " --recheck")
+    /// Rechecks a total. A recheck passes over confirmed steps, so those among the `doubted` ones are named.
+    pub fn recheck_command(&self, state: &TotalState, doubted: Ranges) -> String {
+        let is_needed = doubted.iter().any(|step| state.votes().standing(step).is_confirmed());
+        let steps = if is_needed { format!(" {doubted}") } else { String::new() };
+        self.total_command(state, state.passes_held(), &format!(" --recheck{steps}"))
     }
 }
 
-/// Empty for a kind that has no passes.
+/// The option that asks for so many passes. It is empty for a kind that has none.
 pub fn primes_option(state: &TotalState, passes: u32) -> String {
     if state.subject.has_primes() { format!(" --primes {passes}") } else { String::new() }
 }
