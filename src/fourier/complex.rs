@@ -26,8 +26,8 @@ impl Complex {
 
 #[derive(Clone, Copy)]
 pub struct Root {
-    cos: f64,
-    sin: f64,
+    pub cos: f64,
+    pub sin: f64,
 }
 
 impl Value for Complex {

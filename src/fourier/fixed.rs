@@ -2,6 +2,8 @@
 //!
 //! Each batch's share is rounded once, so a sum does not depend on the order of batches, threads or shards.
 
+use crate::sets::Order;
+
 const FRACTION_BITS: u32 = 20;
 const ONE: f64 = (1u64 << FRACTION_BITS) as f64;
 
@@ -33,8 +35,12 @@ pub fn add_share(sum: &mut i64, share: f64) {
     *sum = sum.wrapping_add((share * ONE).round_ties_even() as i64);
 }
 
-/// Plans and instruction sets add in different orders, so a share may round the other way, and the
-/// large shares of the first batches differ in their last bits.
-pub fn sums_agree(sum: i64, other: i64, batches: u32) -> bool {
-    sum.abs_diff(other) as f64 <= 4.0 * f64::from(batches).sqrt() + 1e-14 * (sum as f64).abs()
+/// Returns whether two sums over the same batches differ by no more than round-off.
+///
+/// Plans, instruction sets and devices add in different orders. So a share may round the other way, and large shares
+/// differ in their last bits. Their terms may be as large as a class's count, even if they cancel.
+pub fn sums_agree(order: Order, sum: i64, other: i64, batches: u32) -> bool {
+    let usual_count = if order == Order::SIX { 2e11 } else { 1e5 };
+    let size = (sum as f64).abs().max(usual_count * ONE);
+    sum.abs_diff(other) as f64 <= 4.0 * f64::from(batches).sqrt() + 1e-14 * size
 }

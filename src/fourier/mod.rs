@@ -5,23 +5,25 @@
 
 mod complex;
 mod fixed;
-mod listed;
-mod swept;
+pub mod listed;
+pub mod swept;
 #[cfg(test)]
 mod tests;
 
+pub use complex::roots;
 pub use fixed::{Fixed, sums_agree};
 
 use crate::characters::{Group, Orbit};
 use crate::sets::Order;
 use crate::simd::{Simd, dispatch};
 use anyhow::Result;
-use complex::{LANES, roots};
+use complex::LANES;
 use listed::Listed;
+use std::sync::Arc;
 use swept::Swept;
 
 /// The orbits in a batch. State files depend on this, and a batch is rounded once, so a kernel must take it whole.
-const BATCH_ORBITS: usize = 8;
+pub const BATCH_ORBITS: usize = 8;
 const _: () = assert!(BATCH_ORBITS <= LANES);
 
 /// The most classes that are listed; beyond that the lists would outgrow the engine's memory.
@@ -30,12 +32,14 @@ const MOST_LISTED: usize = 500_000;
 /// The terms in a batch of all classes of order 6, for projections that have no such plan at hand.
 pub const FULL_SWEEP_TERMS: u64 = 1_888_000_000;
 
-/// N is the least multiple of n above n³/2.
+/// Returns the group of characters, whose modulus N is the least multiple of n above n³/2.
 pub fn group(order: Order) -> Group {
     Group { order, modulus: (order.cells() / 2 + 1) * order.n() }
 }
 
-/// Known in advance, so that a state file can be read without listing the orbits. The check that their
+/// Returns the number of batches.
+///
+/// It is known in advance, so that a state file can be read without listing the orbits. The check that their
 /// sizes add up to |G| holds every run to this figure.
 pub fn batches(order: Order) -> u32 {
     [2, 42, 2197, 318_152][order.n() as usize - 3]
@@ -57,13 +61,13 @@ impl PlanKind {
 #[derive(Hash)]
 pub struct Plan {
     group: Group,
-    orbits: Vec<Orbit>,
+    orbits: Arc<[Orbit]>,
     classes: usize,
     terms: Terms,
 }
 
 #[derive(Hash)]
-enum Terms {
+pub enum Terms {
     Listed(Listed),
     Sweep(Swept),
 }
@@ -74,20 +78,34 @@ enum Buffers<'a> {
 }
 
 impl Plan {
-    /// A plan for the classes with these ids, which are in rising order.
+    /// Makes a plan for the classes with these ids, which are in rising order.
     pub fn new(order: Order, ids: &[u32], kind: PlanKind) -> Plan {
         let terms = match kind {
             PlanKind::Listed => Terms::Listed(Listed::new(order, ids)),
             PlanKind::Sweep => Terms::Sweep(Swept::new(order, ids)),
         };
-        Plan { group: group(order), orbits: group(order).orbits(), classes: ids.len(), terms }
+        Plan { group: group(order), orbits: group(order).orbits().into(), classes: ids.len(), terms }
+    }
+
+    /// Makes a plan for a few classes of the same order. It is quick to make, since it shares the list of orbits.
+    pub fn for_a_few(&self, ids: &[u32]) -> Plan {
+        let terms = Terms::Listed(Listed::new(self.group.order, ids));
+        Plan { group: self.group, orbits: self.orbits.clone(), classes: ids.len(), terms }
+    }
+
+    pub fn group(&self) -> Group {
+        self.group
+    }
+
+    pub fn indexed_terms(&self) -> &Terms {
+        &self.terms
     }
 
     pub fn classes(&self) -> usize {
         self.classes
     }
 
-    /// The products in one batch: a measure of its work.
+    /// Returns the products in one batch: a measure of its work.
     pub fn terms(&self) -> u64 {
         match &self.terms {
             Terms::Listed(plan) => plan.terms(),
@@ -95,7 +113,7 @@ impl Plan {
         }
     }
 
-    /// The memory of the plan itself.
+    /// Returns the memory of the plan itself.
     pub fn bytes(&self) -> u64 {
         let terms = match &self.terms {
             Terms::Listed(plan) => plan.bytes(),
@@ -104,7 +122,7 @@ impl Plan {
         terms + size_of_val(&*self.orbits) as u64
     }
 
-    /// The memory of one worker with this many threads, with the sums that it adds to.
+    /// Returns the memory of one worker with this many threads, with the sums that it adds to.
     pub fn worker_bytes(&self, threads: usize) -> u64 {
         let buffers = match &self.terms {
             Terms::Listed(plan) => plan.buffer_bytes(),
@@ -113,11 +131,16 @@ impl Plan {
         buffers + 8 * self.classes as u64
     }
 
-    fn batch(&self, batch: u32) -> &[Orbit] {
+    /// Returns the total size of the orbits in these batches.
+    pub fn orbit_sizes(&self, batches: &[u32]) -> u64 {
+        batches.iter().flat_map(|&batch| self.batch(batch)).map(|orbit| u64::from(orbit.size)).sum()
+    }
+
+    pub fn batch(&self, batch: u32) -> &[Orbit] {
         self.orbits.chunks(BATCH_ORBITS).nth(batch as usize).expect("it is one of the batches")
     }
 
-    /// A sweep's worker uses every thread of the current rayon pool; a listed plan's worker is one thread.
+    /// Makes a worker. That of a sweep uses all threads of the current rayon pool, and a listed plan's uses one.
     pub fn worker(&self, simd: Simd) -> Result<Worker<'_>> {
         let buffers = match &self.terms {
             Terms::Listed(plan) => Buffers::Listed(plan.buffers()?),
@@ -146,10 +169,13 @@ impl Worker<'_> {
             Buffers::Listed(buffers) => buffers.weights.reset(&roots),
             Buffers::Sweep(buffers) => buffers.weights.reset(&roots),
         }
-        batches.iter().map(|&batch| self.add_batch(batch, sums)).sum()
+        for &batch in batches {
+            self.add_batch(batch, sums);
+        }
+        self.plan.orbit_sizes(batches)
     }
 
-    fn add_batch(&mut self, batch: u32, sums: &mut [i64]) -> u64 {
+    fn add_batch(&mut self, batch: u32, sums: &mut [i64]) {
         let orbits = self.plan.batch(batch);
         let divisor = self.plan.group.divisor() as f64;
         let scale =
@@ -158,6 +184,5 @@ impl Worker<'_> {
             Buffers::Listed(buffers) => buffers.add_shares(math, orbits, scale, sums),
             Buffers::Sweep(buffers) => buffers.add_shares(math, orbits, scale, sums),
         });
-        orbits.iter().map(|orbit| u64::from(orbit.size)).sum()
     }
 }

@@ -12,9 +12,9 @@ use rayon::prelude::*;
 
 #[derive(Hash)]
 pub struct Swept {
-    sweep: Sweep,
+    pub sweep: Sweep,
     /// For each block, in id order: the selected classes' places in it.
-    places: Vec<Vec<u16>>,
+    pub places: Vec<Vec<u16>>,
 }
 
 pub struct Buffers<'a> {

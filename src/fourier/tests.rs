@@ -1,4 +1,4 @@
-use super::complex::{Complex, roots};
+use super::complex::Complex;
 use super::*;
 use crate::characters::WeightPlan;
 use crate::hash::Counter;
@@ -144,8 +144,8 @@ fn the_full_sweep_matches_a_known_batch_and_the_listed_plan() {
 }
 
 #[test]
-#[ignore = "slow"]
-fn the_full_sweep_matches_the_other_known_batches() {
+#[ignore = "slowest"]
+fn slowest_the_full_sweep_matches_the_other_known_batches() {
     check_known_batches(&BATCH_SHARES[1..]);
 }
 

@@ -4,6 +4,7 @@
 
 use super::Pulse;
 use crate::clock::Stopwatch;
+use crate::system::signals;
 use anyhow::{Result, anyhow, bail, ensure};
 use bytemuck::Pod;
 use cl3::error_codes::{self, error_text};
@@ -11,6 +12,7 @@ use cl3::types::{CL_BLOCKING, cl_device_id};
 use cl3::{command_queue, context, event, kernel, memory, program};
 use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_void};
+use std::ops::Range;
 use std::ptr::{null, null_mut};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -113,9 +115,11 @@ impl Queue {
         // `cl3` 0.13 passes several sources on wrongly.
         let made = program::create_program_with_source(self.context.raw, &[&sources.concat()]);
         let program = Handle::new(made, program::release_program)?;
-        if let Err(code) =
-            program::build_program(program.raw, &[self.device], &CString::new(options)?, None, null_mut())
-        {
+        let built =
+            program::build_program(program.raw, &[self.device], &CString::new(options)?, None, null_mut());
+        // The run is under way meanwhile, and must hear its signals.
+        signals::take_back();
+        if let Err(code) = built {
             let log =
                 program::get_program_build_info(program.raw, self.device, program::CL_PROGRAM_BUILD_LOG);
             let log = log.map(String::from).unwrap_or_default();
@@ -169,7 +173,17 @@ impl Queue {
         self.keep(queued)
     }
 
-    /// From the byte `offset` on. Some drivers spin in a blocking call, so call it when little is queued.
+    /// Queues a copy of some bytes to another buffer, from its byte `offset` on.
+    pub fn copy(&self, from: &Buffer, bytes: Range<usize>, to: &Buffer, offset: usize) -> Result<()> {
+        let (queue, from, to) = (self.queue.raw, from.handle.raw, to.handle.raw);
+        // SAFETY: no memory of the host is named, and OpenCL checks the bounds of both buffers.
+        let queued = unsafe {
+            command_queue::enqueue_copy_buffer(queue, from, to, bytes.start, offset, bytes.len(), 0, null())
+        };
+        self.keep(queued)
+    }
+
+    /// Writes from the byte `offset` on. Some drivers spin in a blocking call, so call it when little is queued.
     pub fn write<T: Pod>(&self, buffer: &Buffer, offset: usize, items: &[T]) -> Result<()> {
         if items.is_empty() {
             return Ok(());

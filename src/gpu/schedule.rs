@@ -1,11 +1,9 @@
-//! A batch's stages as one variant's work-groups, and how much work each group has.
+//! A round's stages as one variant's work-groups, and how much work each group has.
 
 use super::flat::lists::{ROUND_TERMS, SQUAD_SETS};
-use super::flat::{Flat, PIECE_TERMS, Stage};
+use super::flat::{Flat, Rests, Stage};
 use super::loaded::{Loaded, LoadedLists};
-use super::program::TOTALS;
 use super::variant::Variant;
-use crate::modular::BATCH_ORBITS;
 use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
 
@@ -24,8 +22,8 @@ pub struct Tile {
 #[derive(Clone, Copy, Hash)]
 pub enum Task {
     SumTiles,
-    SumLists { lists: usize, sets: u32, first_out: u32 },
-    Meet { sign: i32 },
+    SumLists { lists: usize, sets: u32, first_out: u32, first_rest: u32 },
+    Join { sign: Option<i32> },
 }
 
 /// A stage, or some of its work-groups.
@@ -36,8 +34,8 @@ pub struct Launch {
 }
 
 impl Launch {
-    pub fn meets(&self) -> bool {
-        matches!(self.task, Task::Meet { .. })
+    pub fn joins(&self) -> bool {
+        matches!(self.task, Task::Join { .. })
     }
 
     pub fn with_groups(&self, groups: Range<usize>) -> Launch {
@@ -48,14 +46,14 @@ impl Launch {
 #[derive(Default)]
 pub struct Schedule {
     pub stages: Vec<Launch>,
-    /// None if the variant has lists.
+    /// There are none if the variant has lists.
     pub tiles: Vec<Tile>,
-    /// What all work-items load in a batch, from any memory or cache: factors, indexes and records.
+    /// What all work-items load in a round, from any memory or cache: factors, indexes and records.
     pub bytes_loaded: u64,
     /// The terms before each work-group. They only decide how work is cut into launches.
     terms_before_tile: Vec<u64>,
     terms_before_lists: Vec<Vec<u64>>,
-    terms_before_meeting: Vec<u64>,
+    terms_before_join: Vec<u64>,
 }
 
 fn running_totals(terms: impl Iterator<Item = u64>) -> Vec<u64> {
@@ -78,8 +76,6 @@ fn terms_before_groups(lists: &LoadedLists, variant: Variant) -> Vec<u64> {
 impl Schedule {
     /// `loaded` must be of `flat`, and have room for the variant.
     pub fn new(flat: &Flat, loaded: &Loaded, variant: Variant) -> Schedule {
-        let meeting_terms =
-            (0..flat.meeting_count()).map(|meeting| flat.piece_sums(meeting) * PIECE_TERMS as u64);
         let mut schedule = Schedule {
             terms_before_tile: vec![0],
             terms_before_lists: loaded
@@ -87,31 +83,30 @@ impl Schedule {
                 .iter()
                 .map(|lists| terms_before_groups(lists, variant))
                 .collect(),
-            terms_before_meeting: running_totals(meeting_terms),
+            terms_before_join: running_totals(flat.joins.groups.iter().map(|group| group.terms)),
             ..Schedule::default()
         };
         for stage in &flat.stages {
             match stage {
-                Stage::Sum { blocks } if blocks.is_empty() => {}
-                Stage::Sum { blocks } if variant.listed => schedule.add_lists(loaded, blocks, variant),
-                Stage::Sum { blocks } => schedule.add_tiles(flat, blocks, variant),
-                Stage::Meet { meetings, sign } => schedule.add_meetings(flat, meetings, *sign, variant),
+                Stage::Sum { blocks, rests } if variant.listed => {
+                    schedule.add_lists(loaded, blocks, *rests, variant)
+                }
+                Stage::Sum { blocks, .. } => schedule.add_tiles(flat, blocks, variant),
+                Stage::Join { groups, sign } => schedule.add_joins(flat, groups, *sign, variant),
             }
         }
-        schedule.bytes_loaded *= (BATCH_ORBITS / variant.orbits) as u64;
-
-        let meetings = schedule.stages.iter().filter(|stage| stage.meets());
-        let meetings_a_total: usize = meetings.map(|stage| stage.groups.len().div_ceil(TOTALS)).sum();
-        assert!(meetings_a_total < 1 << (31 - 14), "a total could overflow");
         schedule
     }
 
-    fn add_lists(&mut self, loaded: &Loaded, blocks: &Range<usize>, variant: Variant) {
+    fn add_lists(&mut self, loaded: &Loaded, blocks: &Range<usize>, rests: Rests, variant: Variant) {
         let lists =
             loaded.lists.iter().position(|lists| lists.blocks == *blocks).expect("every stage has lists");
         let LoadedLists { sets, first_out, ref rounds_before, .. } = loaded.lists[lists];
         let groups = 0..(sets as usize).div_ceil(variant.teams());
-        self.stages.push(Launch { task: Task::SumLists { lists, sets, first_out }, groups });
+        self.stages.push(Launch {
+            task: Task::SumLists { lists, sets, first_out, first_rest: rests.first },
+            groups,
+        });
 
         let terms = u64::from(rounds_before[rounds_before.len() - 1]) * ROUND_TERMS as u64;
         // For each set, a work-item loads its squad, the start of the next, and a spare chunk.
@@ -124,7 +119,8 @@ impl Schedule {
         for block in &flat.blocks[blocks.clone()] {
             let first_sets = (0..block.sets).step_by(variant.teams());
             // Looking up an empty run takes time too.
-            let terms = block.terms / first_sets.len() as u64 + (block.slices.len() * variant.teams()) as u64;
+            let terms =
+                block.terms / first_sets.len().max(1) as u64 + (block.slices.len() * variant.teams()) as u64;
             for first_set in first_sets {
                 let Range { start: first_slice, end: end_slice } = block.slices;
                 self.terms_before_tile.push(self.terms_before_tile[self.tiles.len()] + terms);
@@ -139,17 +135,12 @@ impl Schedule {
         self.stages.push(Launch { task: Task::SumTiles, groups: first_tile..self.tiles.len() });
     }
 
-    fn add_meetings(&mut self, flat: &Flat, meetings: &Range<usize>, sign: i32, variant: Variant) {
-        self.stages.push(Launch { task: Task::Meet { sign }, groups: meetings.clone() });
+    fn add_joins(&mut self, flat: &Flat, groups: &Range<usize>, sign: Option<i32>, variant: Variant) {
+        self.stages.push(Launch { task: Task::Join { sign }, groups: groups.clone() });
 
-        for bundle in meetings.clone().flat_map(|meeting| flat.bundles_of(meeting)) {
-            let upper_halves = PIECE_TERMS;
-            let rests_and_weights = (PIECE_TERMS + 1) * bundle.slices();
-            let indexes = 4 * PIECE_TERMS + 8 * bundle.slices();
-            let a_piece =
-                (upper_halves + rests_and_weights) * variant.value_bytes() + indexes * variant.team();
-            self.bytes_loaded +=
-                u64::from(bundle.pieces) * a_piece as u64 + 16 * variant.meeting_group as u64;
+        for group in &flat.joins.groups[groups.clone()] {
+            self.bytes_loaded += group.values_loaded * variant.value_bytes() as u64
+                + group.index_bytes * variant.team() as u64;
         }
     }
 
@@ -157,7 +148,7 @@ impl Schedule {
         match task {
             Task::SumTiles => &self.terms_before_tile,
             Task::SumLists { lists, .. } => &self.terms_before_lists[lists],
-            Task::Meet { .. } => &self.terms_before_meeting,
+            Task::Join { .. } => &self.terms_before_join,
         }
     }
 
@@ -167,7 +158,7 @@ impl Schedule {
     }
 }
 
-/// Of a sum: two values, and a word for each work-item.
+/// A term of a sum loads two values, and a word for each work-item.
 fn bytes_a_term(variant: Variant) -> u64 {
     (2 * variant.value_bytes() + 4 * variant.team()) as u64
 }

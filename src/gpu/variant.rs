@@ -1,38 +1,107 @@
 //! The build options of the kernels. Which is fastest depends on the device.
 
 use super::Device;
+use crate::{fourier, modular};
+
+/// The numbers that the kernels compute with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arithmetic {
+    /// Residues of 16 bits, for `total`.
+    Residues,
+    /// Complex numbers of 64-bit floating point, for `count`.
+    Complex,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Variant {
-    /// How many of a batch's orbits are done at a time. Fewer make all tables smaller.
+    pub arithmetic: Arithmetic,
+    /// How many orbits are done in one round: a part of a batch, or several. Fewer make all tables smaller.
     pub orbits: usize,
-    /// How many of them a work-item has: 2, 4 or 8.
+    /// How many of them a work-item has.
     pub lanes: usize,
     /// The size of a work-group that sums sets, if the device allows it.
     pub group: usize,
-    /// The same for one in which the halves meet.
-    pub meeting_group: usize,
+    /// The same for one that joins halves.
+    pub joining_group: usize,
     /// Sets are summed from lists of their terms, and not from the patterns.
     pub listed: bool,
     /// Products are made by `kernels/bytes.cl`.
     pub by_bytes: bool,
 }
 
-const USUAL: Variant =
-    Variant { orbits: 64, lanes: 8, group: 256, meeting_group: 512, listed: true, by_bytes: false };
-const FRUGAL: Variant = Variant { meeting_group: 256, listed: false, ..USUAL };
+const USUAL: Variant = Variant {
+    arithmetic: Arithmetic::Residues,
+    orbits: 64,
+    lanes: 8,
+    group: 256,
+    joining_group: 512,
+    listed: true,
+    by_bytes: false,
+};
+const FRUGAL: Variant = Variant { joining_group: 256, listed: false, ..USUAL };
+const COMPLEX: Variant = Variant { arithmetic: Arithmetic::Complex, lanes: 1, joining_group: 256, ..USUAL };
 
-/// In the order in which they are tried.
-pub const VARIANTS: [Variant; 8] = [
+/// On an H100 the first takes 38 ms a batch of order 6. Without lists it takes 53, without products by bytes 45, and
+/// without both 61. Fewer orbits cost up to a fifth more, and each halving of the lanes nearly doubles the time.
+const OF_RESIDUES: [Variant; 8] = [
     Variant { by_bytes: true, ..USUAL },
     Variant { by_bytes: true, listed: false, ..USUAL },
     USUAL,
-    Variant { lanes: 4, meeting_group: 256, ..USUAL },
+    Variant { lanes: 4, joining_group: 256, ..USUAL },
     FRUGAL,
     Variant { orbits: 32, ..FRUGAL },
     Variant { orbits: 16, ..FRUGAL },
     Variant { lanes: 2, ..FRUGAL },
 ];
+
+/// A batch of `count` has only eight orbits, and may be over in a millisecond. So a round takes several batches,
+/// which share its launches and its indexes.
+const OF_COMPLEX_NUMBERS: [Variant; 6] = [
+    COMPLEX,
+    Variant { orbits: 16, ..COMPLEX },
+    Variant { orbits: 8, ..COMPLEX },
+    Variant { listed: false, ..COMPLEX },
+    Variant { orbits: 16, listed: false, ..COMPLEX },
+    Variant { orbits: 8, listed: false, ..COMPLEX },
+];
+
+impl Arithmetic {
+    /// Its variants, in the order in which they are tried.
+    pub fn variants(self) -> &'static [Variant] {
+        match self {
+            Arithmetic::Residues => &OF_RESIDUES,
+            Arithmetic::Complex => &OF_COMPLEX_NUMBERS,
+        }
+    }
+
+    /// The most products in a sum before it must be settled. `kernels/plain.cl` gives the reason.
+    pub fn most_products(self) -> usize {
+        match self {
+            Arithmetic::Residues => 31,
+            Arithmetic::Complex => UNLIMITED,
+        }
+    }
+
+    /// So many bits of a list's term hold the way from the last weight to its own. The others hold the place of its
+    /// rest, and a lower half of `count` can leave any of the 3.6 million sets of two rows.
+    pub fn stride_bits(self) -> usize {
+        match self {
+            Arithmetic::Residues => 11,
+            Arithmetic::Complex => 10,
+        }
+    }
+
+    /// The most terms in a list. `kernels/bytes.cl` gives the reason.
+    pub fn most_list_terms(self) -> usize {
+        match self {
+            Arithmetic::Residues => 1000,
+            Arithmetic::Complex => UNLIMITED,
+        }
+    }
+}
+
+/// No sum has this many terms.
+const UNLIMITED: usize = 1 << 30;
 
 impl Variant {
     /// The work-items that hold one value.
@@ -46,20 +115,38 @@ impl Variant {
     }
 
     pub fn value_bytes(self) -> usize {
-        self.orbits * size_of::<i16>()
+        match self.arithmetic {
+            Arithmetic::Residues => self.orbits * size_of::<i16>(),
+            Arithmetic::Complex => self.orbits * size_of::<[f64; 2]>(),
+        }
+    }
+
+    /// The rounds that a batch takes, which may be less than one.
+    pub fn rounds_a_batch(self) -> f64 {
+        let batch_orbits = match self.arithmetic {
+            Arithmetic::Residues => modular::BATCH_ORBITS,
+            Arithmetic::Complex => fourier::BATCH_ORBITS,
+        };
+        batch_orbits as f64 / self.orbits as f64
     }
 
     /// Whether the device has the instructions that it needs.
     pub fn suits(self, device: &Device) -> bool {
         !self.by_bytes || device.nvidia_capability >= Some((6, 1))
     }
+
+    /// Whether a plan that is loaded for this variant serves the other too.
+    pub fn has_room_for(self, other: Variant) -> bool {
+        other.orbits <= self.orbits && (self.listed || !other.listed)
+    }
 }
 
 impl std::fmt::Display for Variant {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Variant { orbits, lanes, group, meeting_group, .. } = self;
+        let Variant { orbits, lanes, group, joining_group, .. } = self;
+        let lanes = if *lanes > 1 { format!("{lanes} lanes, ") } else { String::new() };
         let lists = if self.listed { ", lists" } else { "" };
         let bytes = if self.by_bytes { ", products by bytes" } else { "" };
-        write!(f, "{orbits} orbits, {lanes} lanes, groups of {group} and {meeting_group}{lists}{bytes}")
+        write!(f, "{orbits} orbits, {lanes}groups of {group} and {joining_group}{lists}{bytes}")
     }
 }

@@ -83,10 +83,12 @@ fn differences_in_classes(sample: &Sample, again: &CountState) -> Vec<Difference
     let difference = |(&(id, held), &found): (&(u32, i64), &i64)| {
         let text = match again.engine {
             Engine::Hash => (held != found).then(|| format!("class {id} holds {held}, recounted as {found}")),
-            Engine::Fourier => (!sums_agree(held, found, again.done.len())).then(|| {
-                let [held, found] = [held, found].map(|sum| sum as f64 * Fixed::STEP);
-                format!("class {id} holds {held:.6}, recomputed as {found:.6}")
-            }),
+            Engine::Fourier => {
+                (!sums_agree(again.selection.order, held, found, again.done.len())).then(|| {
+                    let [held, found] = [held, found].map(|sum| sum as f64 * Fixed::STEP);
+                    format!("class {id} holds {held:.6}, recomputed as {found:.6}")
+                })
+            }
         };
         Some(Difference { number: id, text: text? })
     };

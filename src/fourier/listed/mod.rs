@@ -21,24 +21,24 @@ const AHEAD: usize = 16;
 
 #[derive(Hash)]
 pub struct Listed {
-    weights: WeightPlan,
-    slabs: Vec<Slab>,
+    pub weights: WeightPlan,
+    pub slabs: Vec<Slab>,
 }
 
 /// Consecutive classes of the selection, with tiles of their own.
 #[derive(Hash)]
-struct Slab {
-    classes: usize,
-    upper: Vec<Tile>,
-    lower: Vec<Tile>,
+pub struct Slab {
+    pub classes: usize,
+    pub upper: Vec<Tile>,
+    pub lower: Vec<Tile>,
 }
 
 #[derive(Hash)]
-struct Tile {
-    /// rest = Σ weight·weight
-    rests: Runs,
-    /// half += Σ weight·rest
-    halves: Runs,
+pub struct Tile {
+    /// These terms make each rest, as a sum of products of two weights.
+    pub rests: Runs,
+    /// These add the products of a weight and a rest to each half.
+    pub halves: Runs,
 }
 
 pub struct Buffers<'a> {

@@ -2,7 +2,7 @@
 //!
 //! At order 6 they take gigabytes. So they are only measured at first, and then made a part at a time.
 
-use super::{Block, Flat};
+use super::{Block, Flat, Rests};
 use crate::characters::sweep::take;
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
@@ -11,11 +11,6 @@ use std::ops::Range;
 pub const SQUAD_SETS: usize = 4;
 const CHUNK_TERMS: usize = 4;
 pub const ROUND_TERMS: usize = SQUAD_SETS * CHUNK_TERMS;
-/// `kernels/bytes.cl` gives the reason.
-pub const MOST_LIST_TERMS: usize = 1000;
-/// Of a term, for the way from the last weight to its own. The other bits are the place of its rest.
-pub const STRIDE_BITS: usize = 11;
-const LONGEST_STRIDE: u32 = (1 << STRIDE_BITS) - 1;
 
 /// A chunk of each list of a squad.
 pub type Round = [[u32; CHUNK_TERMS]; SQUAD_SETS];
@@ -31,6 +26,7 @@ pub struct Lists<'a> {
     flat: &'a Flat,
     /// Their values follow each other.
     pub blocks: Range<usize>,
+    pub rests: Rests,
     pub first_out: u32,
     pub sets: u32,
     /// With one more, at which the last ends.
@@ -60,11 +56,11 @@ impl Draft {
 
 impl<'a> Lists<'a> {
     /// There must be some blocks.
-    pub fn measure(flat: &'a Flat, blocks: Range<usize>) -> Lists<'a> {
+    pub fn measure(flat: &'a Flat, blocks: Range<usize>, rests: Rests) -> Lists<'a> {
         let all = &flat.blocks[blocks.clone()];
         assert!(all.windows(2).all(|pair| pair[0].out + pair[0].sets == pair[1].out));
         let sets = all.iter().map(|block| block.sets).sum();
-        let mut lists = Lists { flat, blocks, first_out: all[0].out, sets, squads: Vec::new() };
+        let mut lists = Lists { flat, blocks, rests, first_out: all[0].out, sets, squads: Vec::new() };
 
         let measure = |draft: &mut Draft, squad: usize| {
             lists.draw_up(squad, draft);
@@ -107,27 +103,35 @@ impl<'a> Lists<'a> {
 
     /// A term that adds nothing.
     fn filler(&self, stride: u32) -> u32 {
-        word(stride, self.flat.zero)
+        self.word(stride, self.rests.zero)
+    }
+
+    fn word(&self, stride: u32, rest: u32) -> u32 {
+        let place = rest - self.rests.first;
+        let stride_bits = self.flat.arithmetic.stride_bits();
+        assert!(place >> (32 - stride_bits) == 0, "a rest lies too far on for a list");
+        stride | place << stride_bits
     }
 
     fn draw_up(&self, squad: usize, draft: &mut Draft) {
         for (set, terms) in (squad * SQUAD_SETS..).zip(&mut draft.terms) {
             self.find_terms(set as u32, terms);
         }
+        let longest_stride = (1 << self.flat.arithmetic.stride_bits()) - 1;
         let first_terms = draft.terms.iter().filter_map(|terms| terms.first());
         draft.first_weight = first_terms.map(|term| term.weight).min().unwrap_or(0);
         for (terms, words) in draft.terms.iter().zip(&mut draft.words) {
             words.clear();
             let mut weight = draft.first_weight;
             for term in terms {
-                while term.weight - weight > LONGEST_STRIDE {
-                    words.push(self.filler(LONGEST_STRIDE));
-                    weight += LONGEST_STRIDE;
+                while term.weight - weight > longest_stride {
+                    words.push(self.filler(longest_stride));
+                    weight += longest_stride;
                 }
-                words.push(word(term.weight - weight, term.rest));
+                words.push(self.word(term.weight - weight, term.rest));
                 weight = term.weight;
             }
-            assert!(words.len() <= MOST_LIST_TERMS, "a list's sum could overflow");
+            assert!(words.len() <= self.flat.arithmetic.most_list_terms(), "a list's sum could overflow");
         }
     }
 
@@ -151,30 +155,28 @@ impl<'a> Lists<'a> {
     }
 }
 
-fn word(stride: u32, rest: u32) -> u32 {
-    assert!(rest >> (32 - STRIDE_BITS) == 0, "a rest lies too far on for a list");
-    stride | rest << STRIDE_BITS
-}
-
 #[cfg(test)]
 mod tests {
-    use super::super::{Slice, SummedSlice};
+    use super::super::{Places, Slice};
     use super::*;
     use crate::characters::Term;
+    use crate::gpu::variant::Arithmetic;
+    use crate::sets::Order;
 
     /// Small orders have no weights that lie so far apart.
     #[test]
     fn lists_hold_their_sets_terms_however_far_apart_the_weights_are() {
-        let mut flat = Flat { zero: 7, ..Flat::default() };
+        let mut flat =
+            Flat::new(Arithmetic::Residues, Places::new(crate::modular::group(Order::SIX), &[], false));
+        let rests = Rests { first: 90, zero: 97 };
         let weights = [9000, 0, 2047, 4095, 4095, 60_000];
         // Set k has the first k weights, and the second squad is not full.
         let terms_of =
             |set: u32| (0..).zip(&weights[..set as usize]).map(move |(b, &a)| Term { out: set, a, b });
-        let runs = flat.add_runs((0..7).flat_map(terms_of).collect(), 7)[0];
-        flat.summed_slices.push(SummedSlice { tables: Slice { weights: 10, rests: 100 }, runs, padding: 0 });
-        flat.blocks.push(Block { slices: 0..1, out: 500, sets: 7, terms: 21 });
+        flat.add_block([(Slice { weights: 10, rests: 100 }, (0..7).flat_map(terms_of).collect())], 7, 500);
 
-        let lists = Lists::measure(&flat, 0..1);
+        let lists = Lists::measure(&flat, 0..1, rests);
+        let stride_bits = flat.arithmetic.stride_bits();
         let mut rounds = Vec::new();
         for set in 0..7 {
             let squad = set / SQUAD_SETS;
@@ -182,10 +184,10 @@ mod tests {
             let mut weight = lists.squads[squad].first_weight;
             let mut found = Vec::new();
             for word in rounds.iter().flat_map(|round| round[set % SQUAD_SETS]) {
-                weight += word & LONGEST_STRIDE;
-                found.push((weight, word >> STRIDE_BITS));
+                weight += word % (1 << stride_bits);
+                found.push((weight, rests.first + (word >> stride_bits)));
             }
-            found.retain(|&(_, rest)| rest != flat.zero);
+            found.retain(|&(_, rest)| rest != rests.zero);
             found.sort();
             let places = |term: Term| (10 + u32::from(term.a), 100 + u32::from(term.b));
             let mut expected = Vec::from_iter(terms_of(set as u32).map(places));

@@ -1,7 +1,8 @@
 // Each set's sum over its partitions, from a list of its terms. It does the work of tiles.cl in fewer
 // instructions and with more loads under way, for a device that has room for the lists.
 //
-// A team has one set. A term is one word: the place of its rest, and how far its weight lies after the last one.
+// A team has one set. A term is one word: the place of its rest, counted from `first_rest`, and how far
+// its weight lies after the last one.
 
 // SQUAD_SETS neighbouring sets. Their lists have one length, and lie side by side in chunks of four terms.
 typedef struct {
@@ -18,15 +19,15 @@ typedef union {
 // The sets' values go to `out`, from `first_out` on. No term reads one of those.
 kernel __attribute__((reqd_work_group_size(GROUP, 1, 1)))
 void sum_lists(uint first_group,
-               int prime,
-               int reciprocal,
+               FIELD_PARAMETERS
                uint sets,
                uint first_out,
+               uint first_rest,
                global const Squad *restrict squads,
                global const uint4 *restrict chunks,
                global const Stored *restrict values,
                global Stored *restrict out) {
-  const Field field = {prime, reciprocal};
+  const Field field = FIELD;
   const uint member = get_local_id(0) % TEAM;
   const uint set = (first_group + (uint)get_group_id(0)) * (GROUP / TEAM) + (uint)get_local_id(0) / TEAM;
   if (set >= sets) {
@@ -44,6 +45,7 @@ void sum_lists(uint first_group,
 
   global const Stored *own_lanes = values + member;
   global const Stored *weight = values_after(own_lanes, squad.first_weight);
+  global const Stored *own_rests = values_after(own_lanes, first_rest);
   global const uint4 *place = squads_chunks + set % SQUAD_SETS;
   Products products = products_from((Sum)0);
   // A chunk is loaded a round early. One spare round follows the last squad's.
@@ -59,7 +61,7 @@ void sum_lists(uint first_group,
 #pragma unroll
     for (int term = 0; term < 4; term++) {
       weight = values_after(weight, chunk.terms[term] % (1 << STRIDE_BITS));
-      rests[term] = *values_after(own_lanes, chunk.terms[term] >> STRIDE_BITS);
+      rests[term] = *values_after(own_rests, chunk.terms[term] >> STRIDE_BITS);
       weights[term] = *weight;
     }
 #if PRODUCTS_HELD < MOST_LIST_TERMS

@@ -1,8 +1,15 @@
 // The lower halves meet the upper ones. As on the processor, they are never stored: for each last row, the
 // products of upper half and rest are added up first, and multiplied by the row's weight once.
 //
+// A set has only 1.3 terms in a slice of a lower block, and a row has 38. That is why the upper halves are stored and
+// met by row, and not kept in registers and met by set.
+//
 // A row's terms are cut into pieces of one length, so that all teams do the same work. A work-group has about
 // one block, whose upper halves then stay in its cache.
+//
+// On an H100, a load takes up to twice as long if any of its teams misses the first-level cache, and most loads of
+// rests do. That seems to be what bounds this kernel and lists.cl. Neither prefetching into that cache nor copying the
+// other factor to local memory pays.
 //
 // A piece's sum times a weight is less than 2^43. The host gives a work-group at most 2^16 of them, each of at
 // most 8 lanes a work-item, so 64 bits hold a work-item's total.
@@ -95,9 +102,9 @@ long meet_piece(long total, Piece piece, UpperHalves upper, Slice slice, global 
 }
 
 // Adds `sign` times what it finds to one of the TOTALS, as a number whose size is less than the prime.
-kernel __attribute__((reqd_work_group_size(MEETING_GROUP, 1, 1)))
-void meet(uint first_meeting,
-          int prime,
+kernel __attribute__((reqd_work_group_size(JOINING_GROUP, 1, 1)))
+void join(uint first_meeting,
+          FIELD_PARAMETERS
           int sign,
           global const Meeting *restrict meetings,
           global const Bundle *restrict all_bundles,
@@ -116,7 +123,7 @@ void meet(uint first_meeting,
   const uint bundle_count = end.first_bundle - meeting.first_bundle;
   // A bundle has at least one slice.
 #pragma unroll 1
-  for (uint number = item; number < end.first_slice - meeting.first_slice; number += MEETING_GROUP) {
+  for (uint number = item; number < end.first_slice - meeting.first_slice; number += JOINING_GROUP) {
     slices[number] = all_slices[meeting.first_slice + number];
     if (number < bundle_count) {
       bundles[number] = all_bundles[meeting.first_bundle + number];
@@ -146,7 +153,7 @@ void meet(uint first_meeting,
     }
 
     // The next piece is fetched while this one is summed.
-    turn.piece += MEETING_GROUP / TEAM;
+    turn.piece += JOINING_GROUP / TEAM;
     turn = within_its_bundle(turn, bundles, bundle_count);
     if (turn.bundle_number < bundle_count) {
       next_piece = pieces[turn.bundle.first_piece + turn.piece];

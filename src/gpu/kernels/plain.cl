@@ -1,7 +1,7 @@
 // Sums of products, two terms at a time, in OpenCL alone.
 //
-// A 32-bit sum holds one settled residue and MOST_PRODUCTS = 31 products of two, since 8,200 + 31 * 8,200^2 is
-// less than 2^31.
+// With residues, a 32-bit sum holds one that is settled and MOST_PRODUCTS = 31 products of two, since
+// 8,200 + 31 * 8,200^2 is less than 2^31.
 
 #define PRODUCTS_HELD MOST_PRODUCTS
 
@@ -24,7 +24,7 @@ Products products_from(Sum settled) {
 
 // `one` and `other` are the second factors.
 Products add_two_products(Products products, Factors factors, Stored one, Stored other) {
-  return products + widen(factors.one) * widen(one) + widen(factors.other) * widen(other);
+  return add_product(add_product(products, factors.one, one), factors.other, other);
 }
 
 // Of at most MOST_PRODUCTS.

@@ -1,5 +1,5 @@
 // Each set's sum over its partitions, from the patterns. This gives the permanents, the two-row tables and the
-// upper halves.
+// halves that are stored.
 //
 // A work-group has a tile of a block's sets, and a team has one set. The team goes through all slices of the
 // block with its sum in registers, and stores it once. plain.cl says how many products that sum can take.
@@ -33,14 +33,13 @@ Run run_of(SummedSlice slice, uint set, global const uint *run_starts) {
 
 kernel __attribute__((reqd_work_group_size(GROUP, 1, 1)))
 void sum_tiles(uint first_tile,
-               int prime,
-               int reciprocal,
+               FIELD_PARAMETERS
                global const Tile *tiles,
                global const SummedSlice *slices,
                global const uint *run_starts,
                global const ushort2 *terms,
                global Stored *values) {
-  const Field field = {prime, reciprocal};
+  const Field field = FIELD;
   const Tile tile = tiles[first_tile + get_group_id(0)];
   const uint member = get_local_id(0) % TEAM;
   const uint set = tile.first_set + get_local_id(0) / TEAM;
@@ -71,7 +70,7 @@ void sum_tiles(uint first_tile,
     global const Stored *rests = values_after(values + member, slice.rests);
     for (uint place = run.first; place < run.end; place++) {
       const ushort2 term = terms[place];
-      sum += widen(*values_after(weights, term.x)) * widen(*values_after(rests, term.y));
+      sum = add_product(sum, *values_after(weights, term.x), *values_after(rests, term.y));
     }
   }
   values[(tile.out + set) * TEAM + member] = narrow(settle(sum, field));

@@ -50,7 +50,7 @@ struct Prepared<O> {
     layout: Layout,
 }
 
-/// Dropping it abandons the steps under way.
+/// Keeps the workers of a run busy. Dropping it abandons the steps under way.
 pub struct Driver<L: Ledger> {
     pub(super) ledger: L,
     /// What has happened, for the run to take.
@@ -283,7 +283,7 @@ impl<L: Ledger> Driver<L> {
         (self.report_to, self.reports) = channel();
     }
 
-    /// After the machine has erred: dismisses the workers, and drops all that is not trusted.
+    /// Dismisses the workers and drops all that is not trusted. It is called when the machine has erred.
     pub fn go_back(&mut self, fault: anyhow::Error) -> Result<()> {
         self.dismiss_workers();
         self.engine = None;

@@ -97,15 +97,16 @@ impl<O: Output> Supervised<O> {
         self.tally.add(work);
         let in_the_time = supervision.seconds * steps as f64 / work.seconds;
         self.steps_at_a_time = in_the_time.clamp(1.0, supervision.most_steps as f64) as usize;
-        if supervision.checks_all && self.pieces.is_multiple_of(REPEAT_EVERY) {
-            // The engine compares a single step in full.
+        let is_compared_in_full =
+            |piece: u64| piece == 1 || supervision.checks_all && piece.is_multiple_of(REPEAT_EVERY);
+        if is_compared_in_full(self.pieces + 1) {
             self.steps_at_a_time = 1;
         }
-        let is_drawn = || self.in_check == 0 && rand::random_range(0..REPEAT_EVERY) < steps as u64;
-        match self.pieces {
-            1 => Some(Depth::First),
-            _ => (supervision.checks_all || is_drawn()).then_some(Depth::Routine),
+        if is_compared_in_full(self.pieces) {
+            return Some(Depth::Full);
         }
+        let is_drawn = self.in_check == 0 && rand::random_range(0..REPEAT_EVERY) < steps as u64;
+        (supervision.checks_all || is_drawn).then_some(Depth::Routine)
     }
 }
 
@@ -252,7 +253,7 @@ impl<L: Ledger> Driver<L> {
             let processor = &self.processor.clone();
             return self.device_erred(place, difference, Some(Refuted { claim, recomputed, processor }));
         }
-        device.is_proven |= depth == Depth::First;
+        device.is_proven |= depth == Depth::Full;
         let held = std::mem::take(&mut device.held);
         std::iter::once(claim).chain(held).try_for_each(|work| self.accept(place, work))
     }

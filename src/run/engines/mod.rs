@@ -5,6 +5,7 @@ mod fourier;
 mod hash;
 mod magic;
 pub mod modular;
+mod on_device;
 
 use crate::run::selected::Selection;
 use crate::run::state::{Engine, Subject};

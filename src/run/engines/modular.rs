@@ -1,21 +1,20 @@
 //! The modular engine in a run: a step is a batch of one pass, and comes to the batch's share.
 
 use super::Built;
-use crate::gpu::{self, Device, Flat, Loaded, Pulse, Queue, Runner};
+use super::on_device::Starter;
+use crate::gpu::{Device, Engine, Pulse};
 use crate::modular;
 use crate::run::state::{Numbering, Subject};
 use crate::run::workers::device::{Depth, Finding, OnDevices, Supervision};
 use crate::run::workers::{Needs, Plan, Post, Shares, Work, Worker, hash_of};
 use crate::sets::Order;
 use crate::simd::Simd;
-use crate::system::signals;
 use anyhow::Result;
 use std::sync::Arc;
-use std::time::Duration;
 
 pub fn build(order: Order, simd: Simd) -> Built<Shares> {
     let plan = Arc::new(modular::Plan::new(order));
-    Built { plan: plan.clone(), on_devices: Some(Arc::new(ModularOnDevices { plan, simd })) }
+    Built { plan: plan.clone(), on_devices: Some(Arc::new(Starter::new(plan, simd))) }
 }
 
 impl Plan<Shares> for modular::Plan {
@@ -53,28 +52,14 @@ impl Worker<Shares> for modular::Worker<'_> {
     }
 }
 
-struct ModularOnDevices {
-    plan: Arc<modular::Plan>,
-    simd: Simd,
-}
-
-impl OnDevices<Shares> for ModularOnDevices {
+impl OnDevices<Shares> for Starter<modular::Plan> {
     /// A wrong share can be found and replaced later, so a sample is enough.
     fn supervision(&self) -> Supervision {
         Supervision { seconds: 0.5, most_steps: 16, checks_all: false }
     }
 
     fn serve(&self, device: &Device, pulse: Arc<Pulse>, post: &Post<Shares>) -> Result<()> {
-        let flat = pulse.on_the_host(|| Flat::new(&self.plan));
-        let queue = Queue::open(device, pulse)?;
-        let loaded = Loaded::new(&queue, device, &flat)?;
-        let program = gpu::prepare(&queue, device, &self.plan, &flat, &loaded, self.simd);
-        signals::take_back();
-        let program = program?;
-        let runner = Runner::new(&queue, &program, &self.plan, &flat, &loaded)?;
-        drop(flat);
-        let numbering = Numbering::of(Subject::SemiMagic(self.plan.order()));
-        post.serve(&mut DeviceWorker { queue: &queue, runner, numbering }, program.variant.to_string())
+        Starter::serve(self, device, &pulse, post, Engine::on_a_device)
     }
 
     fn check(
@@ -97,23 +82,4 @@ pub fn check_one_share(processor: &mut dyn Worker<Shares>, claim: &Work<Shares>)
     let difference = (found != expected)
         .then(|| format!("it gives {found} for step {step}, and the processor {expected}"));
     Ok(Finding { difference, recomputed: Some(own) })
-}
-
-struct DeviceWorker<'a> {
-    queue: &'a Queue,
-    runner: Runner<'a>,
-    numbering: Numbering,
-}
-
-impl Worker<Shares> for DeviceWorker<'_> {
-    /// No share leaves the device before its tables have been checked again.
-    fn compute(&mut self, steps: &[u32], shares: &mut Shares) -> Result<()> {
-        let steps = Vec::from_iter(steps.iter().map(|&step| self.numbering.prime_and_batch(step)));
-        *shares = self.runner.shares(&steps)?;
-        self.runner.check_tables()
-    }
-
-    fn clock(&self) -> Duration {
-        self.queue.clock()
-    }
 }

@@ -134,14 +134,14 @@ pub fn load(path: &Path) -> Result<State, Unusable> {
     decode(&bytes)
 }
 
-/// The state in a file, which must have this header.
+/// Returns the state in a file, which must have this header.
 pub fn load_with<S: Stored>(path: &Path, wanted: Header) -> Result<S, Unusable> {
     let state = load(path)?;
     Header::of(&state).ensure_is(wanted)?;
     S::from_any(state).map_err(Unusable::Foreign)
 }
 
-/// The same for a total. A file that begins otherwise is not read any further, since it may be large.
+/// Loads a total that must have this header. A file that begins otherwise may be large, so it is read no further.
 pub fn load_total(path: &Path, wanted: Header) -> Result<TotalState, Unusable> {
     Header::of_file(path).map_or(Ok(()), |found| found.ensure_is(wanted))?;
     load_with(path, wanted)
@@ -151,7 +151,7 @@ pub fn read_state(path: &Path) -> Result<State> {
     load(path).with_context(|| format!("cannot use {}", path.shown()))
 }
 
-/// A file's closing checksum, or `None` if there is no file. One that is too short is filled up with zeros.
+/// Returns a file's closing checksum, or `None` if there is no file. One that is too short is filled up with zeros.
 pub fn hash_of(path: &Path) -> io::Result<Option<FileHash>> {
     if !path.is_file() {
         return Ok(None);
@@ -164,7 +164,7 @@ pub fn hash_of(path: &Path) -> io::Result<Option<FileHash>> {
     Ok(Some(hash))
 }
 
-/// A regular file's first bytes, as many as the magic number has.
+/// Returns a regular file's first bytes, as many as the magic number has.
 pub fn start_of(path: &Path) -> io::Result<Vec<u8>> {
     if !path.metadata()?.is_file() {
         return Err(io::Error::other("it is not a regular file"));

@@ -18,7 +18,8 @@ use crate::simd::Simd;
 use anyhow::Result;
 use std::path::PathBuf;
 
-/// `count` and `total` each have one. Only a run's driver changes it.
+/// Says which steps a run wants, and takes their results. `count` and `total` each have one, which only the driver
+/// changes.
 pub trait Ledger: 'static {
     type State: Stored;
     type Output: Output;

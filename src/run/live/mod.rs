@@ -118,7 +118,7 @@ impl<L: Ledger> Run<L> {
         if self.driver.revision == revision { Ok(saved_to) } else { checkpoints.save_last(&mut self.driver) }
     }
 
-    /// What has happened since the last call.
+    /// Returns what has happened since the last call.
     pub fn take_events(&mut self) -> Vec<Event> {
         std::mem::take(&mut self.driver.events)
     }
@@ -127,7 +127,7 @@ impl<L: Ledger> Run<L> {
         self.driver.ledger.steps()
     }
 
-    /// All that the run knows.
+    /// Returns all that the run knows.
     pub fn state(&self) -> L::State {
         self.driver.ledger.known_state(self.driver.spent.as_secs_f64())
     }
@@ -136,27 +136,27 @@ impl<L: Ledger> Run<L> {
         self.driver.steps_entered > 0
     }
 
-    /// Whether the run has only devices for its steps, and none of them has shown a sign of life for a while.
+    /// Returns whether the run has only devices for its steps, and none of them has shown a sign of life for a while.
     pub fn is_held_up(&self) -> bool {
         self.driver.is_held_up()
     }
 
-    /// The processor's workers, or `None` until the plan is built.
+    /// Returns the processor's workers, or `None` until the plan is built.
     pub fn layout(&self) -> Option<Layout> {
         self.driver.layout
     }
 
-    /// The pace, or `None` before the first step ends.
+    /// Returns the pace, or `None` before the first step ends.
     pub fn pace(&self) -> Option<Pace> {
         self.last_pace.or_else(|| self.driver.pace())
     }
 
-    /// Whether a device may still join, or has yet to show that it can count.
+    /// Returns whether a device may still join, or has yet to show that it can count.
     pub fn awaits_devices(&self) -> bool {
         self.driver.awaits_devices()
     }
 
-    /// The devices that take part.
+    /// Returns the devices that take part.
     pub fn device_labels(&self) -> Vec<String> {
         self.driver.device_labels()
     }

@@ -4,8 +4,8 @@
 use crate::run::selected::Selection;
 use crate::sets::Order;
 
-/// The crossovers at order 6, as measured in docs/performance.md. Consecutive classes share their
-/// two-row sets much sooner than scattered ones.
+/// At order 6 the Fourier engine is the cheaper one from so many classes on, by `count --dry-run` with each engine.
+/// Consecutive classes share their two-row sets much sooner than scattered ones.
 const LEAST_CONSECUTIVE: u32 = 100;
 const LEAST_SCATTERED: u32 = 10_000;
 /// The crossover at the smaller orders.

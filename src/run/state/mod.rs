@@ -59,7 +59,8 @@ fn describe_run(subject: String, shards: &Shards, engine: &str) -> String {
     format!("{subject}{shard}, {engine} engine")
 }
 
-/// Linear, so it can follow additions. Each place has an odd factor, so any flipped bit changes it.
+/// Returns a checksum that is linear, so that it can follow additions. Each place has an odd factor, so any flipped
+/// bit changes it.
 pub fn checksum(first: usize, values: &[i64]) -> u64 {
     let terms =
         (first as u64..).zip(values).map(|(place, &value)| (2 * place + 1).wrapping_mul(value as u64));

@@ -34,8 +34,9 @@ pub struct Supervision {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Depth {
-    /// The work is the device's first step. None of its work is entered until that agrees.
-    First,
+    /// The work is one step, which is compared in full. None of a device's work is entered until its first agrees.
+    Full,
+    /// The work is sampled.
     Routine,
     /// The work is all that a device had done before it was caught erring.
     Thorough,

@@ -78,7 +78,7 @@ pub trait Worker<O> {
     }
 }
 
-/// A hash that is as fast as memory can be read. It is only ever compared within one process.
+/// Returns a hash that is as fast as memory can be read. It is only ever compared within one process.
 pub fn hash_of(tables: &impl Hash) -> u64 {
     foldhash::quality::FixedState::default().hash_one(tables)
 }

@@ -1,96 +1,174 @@
 //! `semimagic devices --bench`: every variant of the kernels, checked and timed beside the processor.
 
 use crate::cli::exit::Exit;
-use crate::cli::terminal::{Ui, human};
+use crate::cli::terminal::{Ui, human, with_progress};
 use crate::clock::thread_time;
-use crate::gpu::{BatchTime, Device, Flat, KnownShares, Loaded, Program, Queue, Runner, Variant};
+use crate::fourier::{self, PlanKind};
+use crate::gpu::{self, Device, Engine, Flat, Known, Loaded, Program, Queue, Runner, Variant};
 use crate::machine::Machine;
-use crate::modular::{self, BATCH_ORBITS, Plan, Worker};
-use crate::residues::Prime;
-use crate::sets::Order;
-use anyhow::{Result, ensure};
-use serde_json::json;
+use crate::meter::Meter;
+use crate::modular;
+use crate::sets::{Classes, Order};
+use anyhow::{Result, bail};
+use serde::Serialize;
+use std::sync::Arc;
 use std::time::Instant;
 
-const BATCH: u32 = 8950;
 /// A device that is slower than this does only a part of a batch.
 const SECONDS_A_TIMING: f64 = 2.0;
-const WHOLE_BATCHES: usize = 3;
+const TIMINGS: usize = 3;
 /// The load limit: every compute unit loads so many bytes a clock, as NVIDIA's do from L1, and a term two values.
 const BYTES_A_CLOCK: f64 = 128.0;
+const BYTES_A_TERM: f64 = 256.0;
+
+/// A run whose batch is timed.
+struct Subject {
+    name: &'static str,
+    /// The batches of the whole run, or of a pass.
+    batches: u32,
+    /// A run of `count` hands in many batches at a time, so it is timed on many.
+    is_count: bool,
+}
+
+/// A line of the table. The processor's has only some of the figures.
+#[derive(Default, Serialize)]
+struct Timing {
+    run: &'static str,
+    device: Option<u32>,
+    hardware: String,
+    variant: Option<String>,
+    checked_order: Option<u32>,
+    seconds_a_batch: f64,
+    meet_seconds: Option<f64>,
+    host_seconds: Option<f64>,
+    projected_hours: f64,
+    projected_pass_hours: Option<f64>,
+    share_of_load_limit: Option<f64>,
+    bytes_a_term: Option<f64>,
+}
 
 /// What all variants are tried on.
-struct Bench {
-    plan: Plan,
+struct Bench<E: Engine> {
+    subject: Subject,
+    plan: E,
     flat: Flat,
-    small: KnownShares,
-    prime: Prime,
-    /// The processor's, of [`BATCH`].
-    share: u32,
+    known: Known<E>,
+    /// A batch from the middle of the run, and what the processor makes of it.
+    batch: u32,
+    expected: E::Output,
     ui: Ui,
 }
 
-struct Timing {
-    variant: Variant,
-    kernels: BatchTime,
-    bytes_loaded: u64,
-    /// Of a whole step with its check of the tables, if the device is fast enough to do some.
-    step_seconds: Option<f64>,
-    /// The processor time of the thread that feeds the device, in a step.
-    host_seconds: f64,
+pub fn run(devices: &[Device], order: Order, machine: Machine, ui: Ui) -> Result<Exit> {
+    let pass = Subject { name: "a pass of total", batches: modular::batches(order), is_count: false };
+    let mut all_pass = time(pass, || modular::Plan::new(order), devices, machine, ui)?;
+
+    let with_doubles: Vec<Device> = devices.iter().filter(|device| device.has_doubles).cloned().collect();
+    let classes = Classes::of(order).count();
+    for (name, first, stride) in [("job 7", 7, 100), ("all classes", 0, 1)] {
+        let ids: Vec<u32> = (first..classes).step_by(stride).collect();
+        if !with_doubles.is_empty() && !ids.is_empty() {
+            let count = Subject { name, batches: fourier::batches(order), is_count: true };
+            let plan = || fourier::Plan::new(order, &ids, PlanKind::for_classes(ids.len()));
+            all_pass &= time(count, plan, &with_doubles, machine, ui)?;
+        }
+    }
+    Ok(Exit::unless(!all_pass))
 }
 
-pub fn run(devices: &[Device], machine: Machine, ui: Ui) -> Result<Exit> {
-    ui.note("Building the plan of order 6, and timing a batch on the processor.");
-    let plan = Plan::new(Order::SIX);
-    let prime = modular::primes(Order::SIX)[0];
-    let mut worker = Worker::new(&plan, machine.simd)?;
-    let start = Instant::now();
-    let share = worker.share(prime, BATCH);
-    let seconds = start.elapsed().as_secs_f64();
-    drop(worker);
-    let hardware =
-        format!("{}, {}", machine.hardware(), human::counted(machine.busy_cores() as u64, "core", "cores"));
+/// Times one run on the processor and on each device. Returns whether every variant passed.
+fn time<E: Engine>(
+    subject: Subject,
+    plan: impl FnOnce() -> E,
+    devices: &[Device],
+    machine: Machine,
+    ui: Ui,
+) -> Result<bool> {
+    let (bench, seconds) = with_progress(ui, |meter| Bench::new(subject, plan, machine, meter, ui))?;
+    let cores = human::counted(machine.busy_cores() as u64, "core", "cores");
+    let timing = bench.timing(format!("{}, {cores}", machine.hardware()), seconds);
     if ui.json {
-        ui.print(json!({"device": null, "hardware": hardware, "seconds_a_batch": seconds, "projected_pass_hours": a_pass(seconds) / 3600.0}))?;
+        ui.print_json(&timing)?;
     } else {
+        let Timing { run, hardware, projected_hours, .. } = timing;
+        let projected = human::duration(3600.0 * projected_hours);
         ui.print(format_args!(
-            "{hardware}: {seconds:.3} s a batch, and a projected {} a pass",
-            human::duration(a_pass(seconds))
+            "For {run}, {hardware}: {seconds:.3} s a batch, and a projected {projected} in all"
         ))?;
     }
-    let small = KnownShares::for_order(Order::SIX, machine.simd)?;
-    let bench = Bench { flat: Flat::new(&plan), plan, small, prime, share, ui };
-    let mut has_failed = false;
+    let mut all_pass = true;
     for device in devices {
-        has_failed |=
-            !bench.run_on(device).map_err(|error| error.context(format!("cannot use {}", device.label())))?;
+        all_pass &=
+            bench.run_on(device).map_err(|error| error.context(format!("cannot use {}", device.label())))?;
     }
-    Ok(Exit::unless(has_failed))
+    Ok(all_pass)
 }
 
-fn a_pass(seconds_a_batch: f64) -> f64 {
-    seconds_a_batch * f64::from(modular::batches(Order::SIX))
-}
+impl<E: Engine> Bench<E> {
+    /// Also returns the seconds that the processor took for the batch.
+    fn new(
+        subject: Subject,
+        plan: impl FnOnce() -> E,
+        machine: Machine,
+        meter: &Meter,
+        ui: Ui,
+    ) -> Result<(Self, f64)> {
+        meter.begin(format!("timing {} on the processor", subject.name), 0);
+        let plan = plan();
+        let batch = (u64::from(subject.batches) * 8950 / 17_277) as u32;
+        // The time without any batch is that of making the buffers.
+        let start = Instant::now();
+        plan.on_the_processor(&[], machine.simd)?;
+        let (overhead, start) = (start.elapsed(), Instant::now());
+        let expected = plan.on_the_processor(&[batch], machine.simd)?;
+        let mut seconds = start.elapsed().saturating_sub(overhead).as_secs_f64();
+        if plan.is_for_one_thread() {
+            seconds /= machine.busy_cores() as f64;
+        }
+        let known = Known::for_order(plan.order(), machine.simd)?;
+        Ok((Bench { subject, flat: plan.flatten(), plan, known, batch, expected, ui }, seconds))
+    }
 
-impl Bench {
+    fn timing(&self, hardware: String, seconds_a_batch: f64) -> Timing {
+        let Subject { name, batches, is_count } = self.subject;
+        let projected_hours = seconds_a_batch * f64::from(batches) / 3600.0;
+        let projected_pass_hours = (!is_count).then_some(projected_hours);
+        Timing {
+            run: name,
+            hardware,
+            seconds_a_batch,
+            projected_hours,
+            projected_pass_hours,
+            ..Timing::default()
+        }
+    }
+
     /// Returns whether every variant that fits the device passed.
     fn run_on(&self, device: &Device) -> Result<bool> {
-        let queue = Queue::open(device, Default::default())?;
-        let loaded = Loaded::new(&queue, device, &self.flat)?;
-        if !self.ui.json {
+        let ui = self.ui;
+        let placed = with_progress(ui, |meter| {
+            meter.begin("sending the plan", 0);
+            gpu::load(device, &Arc::default(), &self.flat)
+        })?;
+        let loaded = &placed.loaded;
+        if !ui.json {
             let megabytes = |bytes: usize| human::grouped(bytes.div_ceil(1_000_000) as u64);
             let largest = megabytes(loaded.buffer_bytes().max().unwrap_or(0));
             let all = megabytes(loaded.buffer_bytes().sum());
-            self.ui.print(format_args!("{}: {all} MB, of which {largest} in one buffer", device.label()))?;
-            self.ui.print("  s a batch  of that, meet  host ms  projected pass       load limit  bytes a term  checked at  variant")?;
+            ui.print(format_args!("{}: {all} MB, of which {largest} in one buffer", device.label()))?;
+            ui.print("  ms a batch   joining   host ms  projected hours  load limit  bytes a term")?;
         }
         let mut all_pass = true;
-        for variant in loaded.variants(device) {
-            match self.time(&queue, device, &loaded, variant) {
-                Ok(timing) => self.print(device, &timing)?,
+        for &variant in placed.variants.iter().filter(|&&variant| loaded.widest.has_room_for(variant)) {
+            let timed = with_progress(ui, |meter| {
+                meter.begin("timing a variant", 0);
+                self.time(&placed.queue, device, loaded, variant)
+            });
+            match timed {
+                Ok(timing) if ui.json => ui.print_json(&timing)?,
+                Ok(timing) => timing.print(ui)?,
                 Err(error) => {
-                    self.ui.error(format_args!("{}, with {variant}: {error:#}", device.label()));
+                    ui.error(format_args!("{}, with {variant}: {error:#}", device.label()));
                     all_pass = false;
                 }
             }
@@ -100,67 +178,72 @@ impl Bench {
 
     fn time(&self, queue: &Queue, device: &Device, loaded: &Loaded, variant: Variant) -> Result<Timing> {
         let program = Program::build(queue, device, variant)?;
-        self.small.check(queue, device, &program)?;
-        let mut runner = Runner::new(queue, &program, &self.plan, &self.flat, loaded)?;
-        let kernels = runner.time_a_batch(self.prime, SECONDS_A_TIMING)?;
-        let mut steps = Vec::new();
-        while kernels.total() < SECONDS_A_TIMING && steps.len() < WHOLE_BATCHES {
+        self.known.check(queue, device, &program)?;
+        let mut runner = Runner::new(queue, &program, &self.flat, loaded)?;
+        let kernels = runner.time_a_batch(SECONDS_A_TIMING)?;
+        let a_round = (1.0 / variant.rounds_a_batch()).ceil();
+        let is_fast = kernels.total() * a_round < SECONDS_A_TIMING;
+        let rounds =
+            if self.subject.is_count { (0.25 / kernels.total() / a_round).clamp(1.0, 512.0) } else { 1.0 };
+        let batches = vec![self.batch; a_round as usize * rounds as usize];
+
+        let mut found = E::Output::default();
+        // Each has the seconds by the clock and those of this thread.
+        let mut times = Vec::new();
+        if is_fast {
+            self.plan.on_a_device(&mut runner, &[self.batch], &mut found)?;
+            if let Some(difference) = self.plan.difference(&[self.batch], &found, &self.expected) {
+                bail!(difference);
+            }
+        }
+        for _ in 0..TIMINGS {
             let (start, host_start) = (Instant::now(), thread_time());
-            let found = runner.share(self.prime, BATCH)?;
-            runner.check_tables()?;
-            steps.push((start.elapsed(), thread_time() - host_start));
-            ensure!(
-                found == self.share,
-                "it gives {found} for batch {BATCH}, and the processor {}",
-                self.share
+            let mut work = |runner: &mut Runner<'_>| self.plan.on_a_device(runner, &batches, &mut found);
+            if is_fast {
+                work(&mut runner).and_then(|()| runner.check_tables())?
+            } else {
+                runner.rehearse(work)?
+            }
+            times.push(
+                [start.elapsed(), thread_time() - host_start]
+                    .map(|time| time.as_secs_f64() / batches.len() as f64),
             );
         }
-        let host_start = thread_time();
-        runner.rehearse(self.prime)?;
-        let rehearsal = thread_time() - host_start;
-        steps.sort();
-        let median = steps.get(steps.len() / 2);
-        Ok(Timing {
-            variant: program.variant,
-            kernels,
-            bytes_loaded: runner.bytes_loaded(),
-            step_seconds: median.map(|(time, _)| time.as_secs_f64()),
-            host_seconds: median.map_or(rehearsal, |&(_, time)| time).as_secs_f64(),
-        })
-    }
+        times.sort_by(|x, y| x[0].total_cmp(&y[0]));
+        let [seconds, host_seconds] = times[TIMINGS / 2];
 
-    fn print(
-        &self,
-        device: &Device,
-        &Timing { variant, kernels, bytes_loaded, step_seconds, host_seconds }: &Timing,
-    ) -> Result<()> {
-        let seconds = step_seconds.unwrap_or(kernels.total());
+        let seconds = if is_fast { seconds } else { kernels.total() };
         let terms = self.plan.terms() as f64;
         let bytes_a_second =
             BYTES_A_CLOCK * f64::from(device.compute_units) * f64::from(device.megahertz) * 1e6;
-        let part_of_limit = terms * (2 * BATCH_ORBITS * size_of::<i16>()) as f64 / bytes_a_second / seconds;
-        let bytes_a_term = bytes_loaded as f64 / terms;
-        let checked_order = if step_seconds.is_some() { 6 } else { 5 };
-        if self.ui.json {
-            return self.ui.print(json!({
-                "device": device.number,
-                "hardware": device.name,
-                "variant": variant.to_string(),
-                "checked_order": checked_order,
-                "seconds_a_batch": seconds,
-                "meet_seconds": kernels.meet,
-                "host_seconds": host_seconds,
-                "projected_pass_hours": a_pass(seconds) / 3600.0,
-                "share_of_load_limit": part_of_limit,
-                "bytes_a_term": bytes_a_term,
-            }));
-        }
-        let host = 1000.0 * host_seconds;
-        self.ui.print(format_args!(
-            "  {seconds:9.4}  {:13.4}  {host:7.1}  {:21}  {:>8}  {bytes_a_term:12.0}  order {checked_order}     {variant}",
-            kernels.meet,
-            human::duration(a_pass(seconds)),
-            human::percent(part_of_limit),
+        let order = self.plan.order().n();
+        Ok(Timing {
+            device: Some(device.number),
+            variant: Some(program.variant.to_string()),
+            checked_order: Some(if is_fast { order } else { order.min(5) }),
+            meet_seconds: Some(kernels.join),
+            host_seconds: Some(host_seconds),
+            share_of_load_limit: Some(terms * BYTES_A_TERM / bytes_a_second / seconds),
+            bytes_a_term: Some(runner.bytes_loaded() / terms),
+            ..self.timing(device.name.clone(), seconds)
+        })
+    }
+}
+
+impl Timing {
+    fn print(&self, ui: Ui) -> Result<()> {
+        let figure = |figure: Option<f64>| figure.unwrap_or(f64::NAN);
+        let (variant, order) =
+            (self.variant.as_deref().unwrap_or_default(), self.checked_order.unwrap_or_default());
+        ui.print(format_args!("  {variant}; checked at order {order}"))?;
+        ui.print_whole(format_args!(
+            "  {:10.3}  {:8.3}  {:8.3}  {:15.2}  {:>10}  {:12.0}",
+            1000.0 * self.seconds_a_batch,
+            1000.0 * figure(self.meet_seconds),
+            1000.0 * figure(self.host_seconds),
+            self.projected_hours,
+            human::percent(figure(self.share_of_load_limit)),
+            figure(self.bytes_a_term),
         ))
     }
 }

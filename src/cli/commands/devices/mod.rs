@@ -3,19 +3,23 @@
 mod bench;
 
 use crate::cli::exit::{Exit, usage};
-use crate::cli::options::wish_for;
+use crate::cli::options::{values, wish_for};
 use crate::cli::terminal::{Ui, human, with_progress};
 use crate::gpu::{self, Device, DeviceType, NoDriver, NoSuchDevice};
 use crate::machine::Machine;
+use crate::sets::Order;
 use crate::text::one_line;
 use anyhow::{Result, ensure};
 use serde::Serialize;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// Check and time every variant of the kernels at order 6, on all usable devices or those with these numbers
+    /// Check and time every variant of the kernels, on all usable devices or those with these numbers
     #[arg(long, value_name = "LIST", allow_negative_numbers = true)]
     bench: Option<Option<String>>,
+    /// The order to time, from 3 to 6
+    #[arg(long, default_value = "6", value_name = "N", value_parser = values::order, requires = "bench")]
+    order: Order,
 }
 
 #[derive(Serialize)]
@@ -43,12 +47,12 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
             let chosen = wish_for(Some(list), false)?.choose();
             let chosen =
                 chosen.map_err(|error| if error.is::<NoSuchDevice>() { usage(error) } else { error })?;
-            return bench::run(&chosen.devices, machine, ui);
+            return bench::run(&chosen.devices, args.order, machine, ui);
         }
         Some(None) => {
             let usable: Vec<Device> = all()?.into_iter().filter(|device| device.obstacle.is_none()).collect();
             ensure!(!usable.is_empty(), "there is no usable device; `semimagic devices` lists them");
-            return bench::run(&usable, machine, ui);
+            return bench::run(&usable, args.order, machine, ui);
         }
         None => {}
     }

@@ -103,7 +103,7 @@ fn sweep_against_listed(simd: Simd) -> Result<String> {
     let swept = batch(&all, PlanKind::Sweep)?;
     let listed = batch(&sample, PlanKind::Listed)?;
     for (&id, sum) in sample.iter().zip(listed) {
-        ensure!(sums_agree(sum, swept[id as usize], 1), "the plans disagree on class {id}");
+        ensure!(sums_agree(Order::SIX, sum, swept[id as usize], 1), "the plans disagree on class {id}");
     }
     Ok(format!("{} classes agree on batch {SWEEP_BATCH}", sample.len()))
 }

@@ -38,13 +38,13 @@ pub struct Merged<S> {
 pub struct ShardsLeft {
     /// Into how many shards the run was split.
     pub total: u32,
-    /// Those that have no file.
+    /// The shards that have no file.
     pub missing: Ranges,
-    /// Those whose file has steps left, each with that file.
+    /// The shards whose file has steps left, each with that file.
     pub unfinished: BTreeMap<u32, PathBuf>,
 }
 
-/// For totals, `passes` says how many are to be reported.
+/// Joins the files into one state. For totals, `passes` says how many are to be reported.
 pub fn merge(
     inputs: &Inputs,
     passes: Option<u32>,
