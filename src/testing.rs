@@ -49,3 +49,15 @@ pub fn brute_force_counts(order: Order) -> Vec<u64> {
     }
     counts.iter().map(|count| count / factorial(order.n() - 1).pow(2)).collect()
 }
+
+/// Asserts that all of so many outcomes occur, and that Pearson's χ² is within five standard deviations of its mean.
+#[track_caller]
+pub fn assert_uniform<T: std::hash::Hash + Eq>(draws: impl IntoIterator<Item = T>, outcomes: usize) {
+    let mut times = hashbrown::HashMap::<T, f64>::new();
+    draws.into_iter().for_each(|draw| *times.entry(draw).or_default() += 1.0);
+    assert_eq!(times.len(), outcomes);
+    let expected = times.values().sum::<f64>() / outcomes as f64;
+    let chi_square: f64 = times.values().map(|found| (found - expected).powi(2) / expected).sum();
+    let freedom = outcomes as f64 - 1.0;
+    assert!((chi_square - freedom).abs() < 5.0 * (2.0 * freedom).sqrt(), "χ² = {chi_square} on {freedom}");
+}

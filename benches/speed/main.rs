@@ -27,13 +27,14 @@ const JOB: Run = Run { name: "job 7", command: "count --jobs 100 --job 7", batch
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
-    let parts: [(&str, fn()); 8] = [
+    let parts: [(&str, fn()); 9] = [
         ("hash", hash),
         ("batches", batches),
         ("sustained", sustained),
         ("kinds", kinds),
         ("estimate", estimate),
         ("search", search),
+        ("sample", sample),
         ("pool", pool::pool),
         ("gpu", gpu),
     ];
@@ -204,6 +205,19 @@ fn search() {
         let seconds =
             number(&run(&format!("search --squares {squares} --seed 1 {}", setup.flags())), "seconds");
         println!("  {:12} {:7.2} s a square", setup.name(), seconds / f64::from(squares));
+    }
+}
+
+fn sample() {
+    let squares = 200;
+    println!("{squares} random squares");
+    for choice in ["--order 6", "--id 0", "--id 9478", "--order 5"] {
+        let start = Instant::now();
+        run(&format!("sample {choice} --squares {squares} --seed 1 --threads 1"));
+        println!(
+            "  {choice:12} {:7.1} core-ms a square",
+            1000.0 * start.elapsed().as_secs_f64() / f64::from(squares)
+        );
     }
 }
 

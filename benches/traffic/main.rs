@@ -1,5 +1,10 @@
 //! Replays the plans of order 6 through a model of the caches: `cargo bench --bench traffic`.
 //!
+//! Two cores cannot show what limits many. In the model, every eight workers share a 32 MB cache that evicts what was
+//! used longest ago. A batch of a pass then moves 15 GB on 8 workers and 34 GB on 64, and one of all classes a little
+//! less. At 50 and 400 GB/s that takes under half as long as the arithmetic, so the sweeps should scale that far.
+//! The sweep's split at 19 numbers is chosen for this traffic: 18 can be a tenth faster on two cores, but moves 18 GB.
+//!
 //! The library has no public items for this, so the modules that build a plan are compiled in here.
 
 #![allow(dead_code, unused_imports, unused_macros, reason = "only a part of the library's modules is used")]

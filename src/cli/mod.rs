@@ -26,6 +26,8 @@ const PATIENCE_WITH_DEVICES: Duration = Duration::from_secs(1);
 
 /// Runs the `semimagic` command on the process's arguments.
 ///
+/// Runs the `semimagic` command.
+///
 /// It takes over the process's signal handlers and may leave threads running, so the process should
 /// exit with the code that it returns.
 pub fn main() -> ExitCode {

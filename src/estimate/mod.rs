@@ -7,16 +7,13 @@ pub use knuth::Knuth;
 pub use lines::Lines;
 
 use crate::meter::Meter;
-use rand::SeedableRng;
-use rand::rngs::Xoshiro256PlusPlus;
-use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-/// Of |Q|.
+/// A statistical estimate of |Q|, the number of squares up to rotation and reflection.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Estimate {
     pub mean: f64,
-    /// Three standard errors. It takes two samples.
+    /// Three standard errors of the mean, or `None` with only one sample.
     pub three_sigma: Option<f64>,
 }
 
@@ -25,15 +22,15 @@ pub trait Estimator: Send + Sync + 'static {
     /// What is kept of the samples.
     type Moments: Default;
 
-    /// The same on every machine.
+    /// Draws the sample with this number, which is the same on every machine.
     fn sample(&self, seed: u64, number: u64) -> Self::Sample;
 
     fn add(moments: &mut Self::Moments, sample: Self::Sample);
 
-    /// Nothing without a sample.
+    /// Returns the estimate, or `None` if there is no sample yet.
     fn result(&self, moments: &Self::Moments) -> Option<Estimate>;
 
-    /// From the first so many samples, of which there is at least one.
+    /// Estimates from the first so many samples, of which there is at least one.
     fn run(&self, seed: u64, samples: u64, meter: &Meter) -> Estimate {
         let samples: Vec<Self::Sample> = (0..samples)
             .into_par_iter()
@@ -47,15 +44,8 @@ pub trait Estimator: Send + Sync + 'static {
 }
 
 impl Estimate {
-    /// How far above this another value lies, which has its own σ, in σ of their difference.
+    /// Returns how far above this another value lies, which has its own σ, in σ of their difference.
     pub fn sigmas_to(self, value: f64, sigma: f64) -> Option<f64> {
         Some((value - self.mean) / (self.three_sigma? / 3.0).hypot(sigma))
     }
-}
-
-/// Each sample has its own stream of ChaCha8, which seeds a faster generator.
-fn generator(seed: u64, number: u64) -> Xoshiro256PlusPlus {
-    let mut stream = ChaCha8Rng::seed_from_u64(seed);
-    stream.set_stream(number);
-    Xoshiro256PlusPlus::from_rng(&mut stream)
 }

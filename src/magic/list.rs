@@ -6,11 +6,7 @@ use super::{Plan, for_each_partition};
 use crate::diagonals::for_each_magic_arrangement;
 use crate::sets::{Classes, Kind, Order};
 use crate::simd::{Simd, dispatch};
-use rayon::prelude::*;
 use std::ops::ControlFlow;
-
-/// The classes that are searched for panmagic squares side by side.
-const CLASSES_AT_A_TIME: usize = 64;
 
 /// Visits each square once, in Frénicle's standard form. The order never varies: by class, from the last, since
 /// the first thousands have no panmagic square.
@@ -21,32 +17,45 @@ pub fn for_each_square(
     mut visit: impl FnMut(&Grid) -> ControlFlow<()>,
 ) {
     let plan = Plan::new(order);
-    let classes: Vec<u32> = (0..Classes::of(order).count()).rev().collect();
     let mut visit_standard =
         |square: &Grid| if square.is_standard() { visit(square) } else { ControlFlow::Continue(()) };
-    let _ = classes.chunks(CLASSES_AT_A_TIME).try_for_each(|classes| {
-        // Panmagic squares are so rare that finding their classes is all of the work.
-        let may_have_some = |&class: &u32| kind != Kind::Panmagic || plan.panmagic_squares(class, simd) > 0;
-        let classes: Vec<u32> = classes.par_iter().copied().filter(may_have_some).collect();
-        classes.into_iter().try_for_each(|class| in_class(&plan, kind, class, simd, &mut visit_standard))
-    });
+    let may_have_some = |rows: &Rows| match kind {
+        Kind::Associative => has_opposite_rows(rows),
+        Kind::Panmagic if order.n() == 5 => has_each_digit_in_each_row(rows),
+        _ => true,
+    };
+    let _ = (0..Classes::of(order).count())
+        .rev()
+        .try_for_each(|class| in_class(&plan, kind, class, simd, may_have_some, &mut visit_standard));
 }
 
-/// Visits each square of a class, with its rotations and reflections as far as those are in the class.
+/// Visits each square of a class, with its rotations and reflections as far as those are in the class. Only the
+/// partitions that pass `may_have_some` are searched.
 pub(super) fn in_class(
     plan: &Plan,
     kind: Kind,
     class: u32,
     simd: Simd,
+    may_have_some: impl Fn(&Rows) -> bool,
     visit: &mut dyn FnMut(&Grid) -> ControlFlow<()>,
 ) -> ControlFlow<()> {
     let mut arranger = Arranger { plan, kind, visit };
     for_each_partition(plan.order, class, |rows| {
-        if kind == Kind::Associative && !has_opposite_rows(rows) {
+        if !may_have_some(rows) {
             return ControlFlow::Continue(());
         }
         dispatch!(simd, |_| rows.visit(&mut arranger))
     })
+}
+
+/// Whether each row, less 1 and in base 5, has every digit once in each place.
+///
+/// A panmagic square of order 5 has no Fourier coefficients along its rows, columns and diagonals, so its cell (i, j)
+/// is f(i+2j) + g(i+3j). The only two sets of five whose sums are 0 to 24 are the units and the fives, up to a shift.
+/// `total` does not rely on this, and so checks it.
+fn has_each_digit_in_each_row(Rows { n, numbers }: &Rows) -> bool {
+    let digits = |seen: u32, &number: &u8| seen | 1 << ((number - 1) % 5) | 32 << ((number - 1) / 5);
+    numbers[..*n].iter().all(|row| row[..*n].iter().fold(0, digits).count_ones() == 10)
 }
 
 /// Whether the numbers n²+1−v of each row are a row too.

@@ -9,7 +9,7 @@ mod list;
 #[cfg(test)]
 mod tests;
 
-pub use grid::Grid;
+pub use grid::{Grid, permutations};
 pub use list::for_each_square;
 
 use crate::diagonals::{self, Transversal, crossing};
@@ -90,7 +90,7 @@ impl Plan {
         crossings
     }
 
-    /// The magic squares of a class, with their rotations and reflections.
+    /// Counts the magic squares of a class, with their rotations and reflections.
     pub fn magic_squares(&self, class: u32, simd: Simd) -> u64 {
         let mut crossings = 0;
         let _ = for_each_partition(self.order, class, |rows| {
@@ -99,10 +99,10 @@ impl Plan {
         2 * crossings * diagonals::orders_a_pair(self.order.n() as usize)
     }
 
-    /// The same for panmagic squares.
+    /// Counts the panmagic squares of a class, with their rotations and reflections.
     pub fn panmagic_squares(&self, class: u32, simd: Simd) -> u64 {
         let mut squares = 0;
-        let _ = list::in_class(self, crate::sets::Kind::Panmagic, class, simd, &mut |_| {
+        let _ = list::in_class(self, crate::sets::Kind::Panmagic, class, simd, |_| true, &mut |_| {
             squares += 1;
             ControlFlow::Continue(())
         });

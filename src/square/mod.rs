@@ -24,17 +24,17 @@ pub type Cell = (usize, usize);
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Square {
     order: usize,
-    /// Row by row.
+    /// The numbers, row by row.
     cells: Vec<i64>,
 }
 
-/// One of the program's own, written as `8 1 6/3 5 7/4 9 2`.
+/// Makes a square from the program's own text, which is written as `8 1 6/3 5 7/4 9 2`.
 pub fn square(text: &str) -> Square {
     Square::of_cells(text.split([' ', '/']).map(|cell| cell.parse().expect("it is a number")).collect())
 }
 
 impl Square {
-    /// From n² numbers, row by row.
+    /// Makes a square from n² numbers, row by row.
     pub fn of_cells(cells: Vec<i64>) -> Square {
         Square { order: cells.len().isqrt(), cells }
     }
@@ -51,6 +51,11 @@ impl Square {
         self.cells.chunks(self.order).collect()
     }
 
+    /// Returns the same square with its rows and its columns in these orders.
+    pub fn arranged(&self, rows: &[u8], columns: &[u8]) -> Square {
+        Square::from_fn(self.order, |(row, column)| self[(rows[row].into(), columns[column].into())])
+    }
+
     fn transposed(&self) -> Square {
         Square::from_fn(self.order, |(row, column)| self[(column, row)])
     }
@@ -61,7 +66,7 @@ impl Square {
     }
 }
 
-/// A row to a line, in columns that are wide enough for 1 to n².
+/// A square is shown with a row to a line, in columns that are wide enough for 1 to n².
 impl fmt::Display for Square {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let width = self.top().ilog10() as usize + 1;

@@ -6,7 +6,7 @@ use crate::cli::terminal::Ui;
 use crate::magic::{Grid, MOST_ORDER, for_each_square};
 use crate::sets::{Kind, Order};
 use crate::simd::Simd;
-use anyhow::{Context, Result};
+use anyhow::Result;
 use std::ops::ControlFlow;
 
 /// Squares that come in floods are written so many bytes at a time.
@@ -15,8 +15,8 @@ const CHUNK_BYTES: usize = 1 << 16;
 #[derive(clap::Args)]
 pub struct Args {
     /// Order of the squares, from 3 to 5
-    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = values::within(3..=MOST_ORDER.into()))]
-    order: u64,
+    #[arg(long, value_name = "N", allow_negative_numbers = true, value_parser = listed_order)]
+    order: Order,
     /// The kind of square
     #[arg(long, default_value = "semi-magic", value_parser = values::kind(&Kind::ALL))]
     kind: Kind,
@@ -25,8 +25,15 @@ pub struct Args {
     limit: Option<u64>,
 }
 
+fn listed_order(text: &str) -> Result<Order, &'static str> {
+    match values::order(text) {
+        Ok(order) if order.n() <= MOST_ORDER => Ok(order),
+        Ok(_) => Err("order 6 has too many squares to list; `semimagic sample` draws random ones"),
+        Err(_) => Err("it must be a whole number from 3 to 5"),
+    }
+}
+
 pub fn run(args: &Args, simd: Simd, ui: Ui) -> Result<Exit> {
-    let order = Order::new(args.order as u32).context("there is no such order")?;
     let mut left = args.limit.unwrap_or(u64::MAX);
     if left == 0 {
         return Ok(Exit::Done);
@@ -35,7 +42,7 @@ pub fn run(args: &Args, simd: Simd, ui: Ui) -> Result<Exit> {
     let chunk_bytes = if matches!(args.kind, Kind::SemiMagic | Kind::Magic) { CHUNK_BYTES } else { 0 };
     let mut text = String::new();
     let mut outcome = Ok(());
-    for_each_square(args.kind, order, simd, |square| {
+    for_each_square(args.kind, args.order, simd, |square| {
         if ui.json {
             push_json(&mut text, square)
         } else {

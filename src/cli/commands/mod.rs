@@ -10,6 +10,7 @@ mod listing;
 mod man;
 mod merge;
 mod paper;
+mod sample;
 mod search;
 mod square;
 mod status;
@@ -35,18 +36,21 @@ pub struct Cli {
 
 const EXAMPLES: &str = "\
 Examples:
-  semimagic class 9478                    one class of order 6, in seconds
-  semimagic paper                         check the paper's figures, in minutes
-  semimagic total --order 5               all squares of order 5
-  semimagic list --order 4 --kind magic   the 880 magic squares of order 4
-  semimagic total --primes 1              test the paper's total of order 6; saves and resumes by itself
-  semimagic count --jobs 100 --job 7      one job of the paper's hundred; saves and resumes too";
+  semimagic class 9478                   count one class, in seconds
+  semimagic sample                       show a random square of order 6
+  semimagic paper                        check the paper, in minutes
+  semimagic total --order 5              count all squares of order 5
+  semimagic list --order 4 --kind magic  print the 880 magic squares
+  semimagic count --jobs 100 --job 7     run one of the paper's 100 jobs
+  semimagic total                        prove the total of order 6
+
+A long run saves its state. Run the same command again to resume it.";
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Count all classes, some jobs or some ids; a long count saves its state and resumes
+    /// Count the squares of each class: of some jobs, some ids, or all
     Count(count::Args),
-    /// Count all squares of a kind; for semi-magic ones, much faster than `count` on all classes
+    /// Count all squares of a kind, without the classes; much faster than `count`
     Total(total::Args),
     /// List or time the graphics cards and other OpenCL devices for --gpu
     Devices(devices::Args),
@@ -56,13 +60,15 @@ pub enum Command {
     Class(class::Args),
     /// Print every square of a kind, at orders 3 to 5
     List(list::Args),
+    /// Draw exactly uniform random squares, of an order or of one class
+    Sample(sample::Args),
     /// Count or list the series: the sets of n numbers with the magic sum
     Series(listing::Args),
     /// Generate and check the classes, or list them in id order
     Classes(listing::Args),
     /// Show how far saved runs have got: those in this folder, or those named
     Status(status::Args),
-    /// Add the shards of a run, or finished runs over disjoint selections
+    /// Join the states of several shards or runs into one result
     Merge(merge::Args),
     /// Test this machine, or recompute a sample of state files or of a per-class file
     Verify(verify::Args),
@@ -96,6 +102,7 @@ impl Command {
             Command::Paper(args) => paper::run(args, machine, ui),
             Command::Class(args) => class::run(args, machine, ui),
             Command::List(args) => list::run(args, machine.simd, ui),
+            Command::Sample(args) => sample::run(args, machine.simd, ui),
             Command::Series(args) => listing::series(args, ui),
             Command::Classes(args) => listing::classes(args, ui),
             Command::Status(args) => status::run(args, machine, ui),

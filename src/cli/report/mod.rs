@@ -38,7 +38,7 @@ impl Serialize for Decimal {
     }
 }
 
-/// Where a table goes, checked before the work so that none is lost to a bad path. `kind` is the option's name.
+/// Returns where a table goes, checked before the work so that none is lost to a bad path. `kind` is the option's name.
 pub fn destination(
     kind: &'static str,
     path: Option<&Path>,

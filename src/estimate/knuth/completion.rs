@@ -4,6 +4,23 @@
 //! left two columns are matched against those of the right two.
 
 use super::{Numbers, listed};
+use crate::random::Die;
+use anyhow::{Result, ensure};
+use rand::Rng;
+
+/// The most ways to choose the first, second and third column, and then the top and the middle row.
+///
+/// Choices with one sum form an antichain, and these are the widths of the orders: Stanley (1980) for triples among
+/// 12, 9 and 6 numbers, and de Bruijn, Tengbergen and Kruyswijk (1951) for one number out of each of four triples or
+/// pairs. So a corner has at most their product of completions, which is 41,040.
+pub const MOST_WAYS: [usize; 5] = [15, 8, 3, 19, 6];
+
+/// Three rows of four cells to fill. `free` has 12 numbers, and both kinds of sums add up to their total.
+pub struct Corner {
+    pub free: Numbers,
+    pub row_sums: [i32; 3],
+    pub column_sums: [i32; 4],
+}
 
 /// The numbers of a set, in rising order.
 fn members(mut set: Numbers) -> impl Iterator<Item = i32> {
@@ -52,8 +69,7 @@ impl Completer {
         Completer { columns: Default::default(), left_orders: bytemuck::zeroed_box() }
     }
 
-    /// `free` has 12 numbers, and both the rows' and the columns' sums add up to their total.
-    pub fn count(&mut self, free: Numbers, row_sums: [i32; 3], column_sums: [i32; 4]) -> u64 {
+    pub fn count(&mut self, &Corner { free, row_sums, column_sums }: &Corner) -> u64 {
         let numbers = listed(free);
         // The last column is what the others leave, and so is the last row.
         let columns = &mut self.columns;
@@ -81,6 +97,55 @@ impl Completer {
     }
 }
 
+impl Corner {
+    /// Gives each completion the same chance, 1 in the product of `most_ways`, and else gives `None`.
+    ///
+    /// Each column and row is chosen by rolling a die with as many faces as there can be ways to choose it.
+    pub fn draw(&self, most_ways: [usize; 5], rng: &mut impl Rng) -> Result<Option<[[i32; 4]; 3]>> {
+        let numbers = listed(self.free);
+        let mut columns = [self.free; 4];
+        let mut triples = Triples::default();
+        for at in 0..3 {
+            triples.find(&numbers, self.free, self.column_sums[at]);
+            let ways = triples.avoiding(self.free ^ columns[3]);
+            let Some(column) = roll_for(ways, most_ways[at], rng)? else { return Ok(None) };
+            columns[at] = column;
+            columns[3] ^= column;
+        }
+        let mut rows = [[0; 4]; 3];
+        for (at, row) in rows.iter_mut().enumerate() {
+            let ways = rows_from(columns).filter(|row| row.iter().sum::<i32>() == self.row_sums[at]);
+            // The last row is what the others leave.
+            let most = most_ways.get(3 + at).copied().unwrap_or(1);
+            let Some(chosen) = roll_for(ways, most, rng)? else { return Ok(None) };
+            columns.iter_mut().zip(chosen).for_each(|(column, number)| *column ^= 1 << number);
+            *row = chosen;
+        }
+        Ok(Some(rows))
+    }
+}
+
+/// The way whose number is rolled, if there is one. With more ways than faces some would never come up.
+fn roll_for<T>(ways: impl Iterator<Item = T>, faces: usize, rng: &mut impl Rng) -> Result<Option<T>> {
+    let rolled = Die::new(faces).roll(rng);
+    let mut chosen = None;
+    for (number, way) in ways.enumerate() {
+        ensure!(number < faces, "a square has more completions than the proved bound allows");
+        if number == rolled {
+            chosen = Some(way);
+        }
+    }
+    Ok(chosen)
+}
+
+/// Every way to take one number from each column.
+fn rows_from([first, second, third, fourth]: [Numbers; 4]) -> impl Iterator<Item = [i32; 4]> {
+    let pairs = |left: Numbers, right: Numbers| {
+        members(left).flat_map(move |one| members(right).map(move |other| (one, other)))
+    };
+    pairs(first, second).flat_map(move |(a, b)| pairs(third, fourth).map(move |(c, d)| [a, b, c, d]))
+}
+
 fn pack(top: i32, middle: i32) -> u16 {
     (top << 8 | middle) as u16
 }
@@ -102,7 +167,8 @@ fn for_each_sum([left, right]: [[u16; 6]; 2], mut visit: impl FnMut(u16)) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::seeded;
+    use crate::random::generator;
+    use crate::testing::{assert_uniform, seeded};
     use proptest::prelude::*;
 
     fn brute_force(free: Numbers, cell: usize, rows: [i32; 3], columns: [i32; 4]) -> u64 {
@@ -136,7 +202,31 @@ mod tests {
             let free = cells.iter().map(|number| 1u64 << number).sum();
             let expected = brute_force(free, 0, rows, columns);
             prop_assert!(nudge != 0 || expected > 0);
-            prop_assert_eq!(Completer::new().count(free, rows, columns), expected);
+            prop_assert_eq!(Completer::new().count(&Corner { free, row_sums: rows, column_sums: columns }), expected);
+        }
+    }
+
+    /// Consecutive numbers and even sums have about as many completions as any.
+    const CROWDED: Corner = Corner { free: 0xFFF << 2, row_sums: [30; 3], column_sums: [22, 23, 22, 23] };
+
+    #[test]
+    fn each_completion_is_drawn_once_in_41040_tries() {
+        let rng = &mut generator(1, 0);
+        let completions = Completer::new().count(&CROWDED) as usize;
+        let tries = 20 * 41_040;
+        let drawn = Vec::from_iter((0..tries).filter_map(|_| CROWDED.draw(MOST_WAYS, rng).unwrap()));
+        let expected = 20.0 * completions as f64;
+        assert!((drawn.len() as f64 - expected).abs() < 5.0 * expected.sqrt(), "{}", drawn.len());
+        assert_uniform(drawn, completions);
+    }
+
+    #[test]
+    fn a_bound_that_is_too_low_is_an_error() {
+        let rng = &mut generator(1, 0);
+        for at in 0..5 {
+            let mut too_low = MOST_WAYS;
+            too_low[at] = [14, 4, 1, 8, 1][at];
+            assert!((0..10_000).any(|_| CROWDED.draw(too_low, rng).is_err()), "{too_low:?}");
         }
     }
 }

@@ -3,6 +3,8 @@
 //! Both are rising series that begin with 1 and share nothing else, and the row has the smaller second number.
 
 use super::{MAGIC, Numbers};
+use crate::random::Die;
+use rand::Rng;
 
 /// The numbers 2 to 36.
 const ALL_BUT_ONE: Numbers = (1 << 37) - 4;
@@ -40,13 +42,25 @@ impl Frames {
         Frames { columns: series.iter().enumerate().map(columns_for).collect(), series }
     }
 
-    /// Each row, and its columns as [`Frames::column`] takes them.
+    /// Each row, and its columns as [`Frames::series`] takes them.
     pub fn by_row(&self) -> impl Iterator<Item = (&Series, &[u16])> {
         self.series.iter().zip(self.columns.iter().map(Vec::as_slice))
     }
 
-    pub fn column(&self, at: u16) -> &Series {
+    pub fn series(&self, at: u16) -> &Series {
         &self.series[usize::from(at)]
+    }
+
+    /// Fills `frames` with random pairs of a row and a column. Each frame and each transposed frame is as likely.
+    #[inline(always)]
+    pub fn draw(&self, frames: &mut [[u16; 2]], rng: &mut impl Rng) {
+        let die = Die::new(self.series.len());
+        let mut kept = 0;
+        while kept < frames.len() {
+            let [row, column] = [die.roll(rng), die.roll(rng)];
+            frames[kept] = [row as u16, column as u16];
+            kept += usize::from(self.series[row].set & self.series[column].set == 0);
+        }
     }
 }
 
@@ -70,7 +84,7 @@ mod tests {
     fn frames_match_the_paper() {
         let (frames, mut count) = (Frames::new(), 0);
         for (row, columns) in frames.by_row() {
-            for column in columns.iter().map(|&at| frames.column(at)) {
+            for column in columns.iter().map(|&at| frames.series(at)) {
                 assert!(row.numbers[0] < column.numbers[0]);
                 assert_eq!(row.leaving(column).count_ones(), crate::estimate::knuth::FREE);
                 count += 1;

@@ -5,14 +5,14 @@
 
 mod completion;
 mod frames;
+mod squares;
 mod urn;
 
-use super::{Estimate, Estimator, generator};
+use super::{Estimate, Estimator};
+use crate::random::{Generator, generator};
 use crate::simd::{Deposit, Simd, dispatch};
-use completion::Completer;
-use frames::Frames;
-use rand::Rng;
-use rand::rngs::Xoshiro256PlusPlus;
+use completion::{Completer, Corner};
+use frames::{Frames, Series};
 use urn::{Urn, listed};
 
 const MAGIC: i32 = 111;
@@ -25,7 +25,7 @@ const FREE: u32 = 25;
 pub struct Knuth {
     simd: Simd,
     frames: Frames,
-    /// For the second row, the second column and the third row. One more cell of each is then forced.
+    /// These draw the second row, the second column and the third row. One more cell of each is then forced.
     urns: (Urn<4>, Urn<3>, Urn<3>),
 }
 
@@ -44,6 +44,8 @@ struct Draft {
     /// The three lines, a byte a cell: those drawn, then the one they force. Until they are put in order,
     /// a line holds its drawn numbers as a set.
     lines: [u64; 3],
+    /// The frame's row and column. The estimator keeps the row apart, since all its drafts share one.
+    row: u16,
     column: u16,
 }
 
@@ -61,7 +63,7 @@ impl Knuth {
         self.frames.by_row().map(|(_, columns)| columns.len()).sum()
     }
 
-    /// The paper's F: the number of equally likely ways to draw.
+    /// Returns the paper's F: the number of equally likely ways to draw.
     pub fn draw_factor(&self) -> u64 {
         self.urns.0.outcomes() * self.urns.1.outcomes() * self.urns.2.outcomes()
     }
@@ -71,31 +73,40 @@ impl Knuth {
         let mut squares = 0;
         let mut completer = Completer::new();
         let mut drafts = Vec::new();
-        let column = |draft: &Draft| &self.frames.column(draft.column).numbers;
-        // A line at a time for all of a row's frames, since most drafts fail and a branch could not tell which.
         for (row, columns) in self.frames.by_row() {
             drafts.clear();
             drafts.extend(columns.iter().map(|&column| Draft {
-                free: row.leaving(self.frames.column(column)),
+                free: row.leaving(self.frames.series(column)),
                 column,
-                lines: [0; 3],
+                ..Draft::default()
             }));
-            dealer.fill(0, &self.urns.0, &mut drafts, |draft| column(draft)[0]);
-            dealer.fill(1, &self.urns.1, &mut drafts, |draft| row.numbers[0] + draft.cell(0, 0));
-            dealer.fill(2, &self.urns.2, &mut drafts, |draft| column(draft)[1] + draft.cell(1, 0));
+            self.deal(&mut dealer, &mut drafts, |_| row);
             for draft in &drafts {
-                let row_sums =
-                    std::array::from_fn(|at| MAGIC - column(draft)[at + 2] - draft.cell(1, at + 1));
-                let above = |at: usize| row.numbers[at + 1] + draft.cell(0, at + 1) + draft.cell(2, at);
-                squares += completer.count(draft.free, row_sums, std::array::from_fn(|at| MAGIC - above(at)));
+                squares += completer.count(&draft.corner(row, self.frames.series(draft.column)));
             }
         }
         squares
     }
+
+    /// Fills the 13 random cells of each draft, and keeps the drafts in which they fit.
+    ///
+    /// It does a line at a time for all of them, since most fail and a branch could not tell which.
+    #[inline(always)]
+    fn deal<'a>(
+        &self,
+        dealer: &mut Dealer<impl Deposit>,
+        drafts: &mut Vec<Draft>,
+        row: impl Fn(&Draft) -> &'a Series,
+    ) {
+        let column = |draft: &Draft| &self.frames.series(draft.column).numbers;
+        dealer.fill(0, &self.urns.0, drafts, |draft| column(draft)[0]);
+        dealer.fill(1, &self.urns.1, drafts, |draft| row(draft).numbers[0] + draft.cell(0, 0));
+        dealer.fill(2, &self.urns.2, drafts, |draft| column(draft)[1] + draft.cell(1, 0));
+    }
 }
 
 impl Estimator for Knuth {
-    /// The squares that it finds.
+    /// A sample is the number of squares that it finds.
     type Sample = u64;
     type Moments = Moments;
 
@@ -123,11 +134,23 @@ impl Draft {
     fn cell(&self, line: usize, at: usize) -> i32 {
         (self.lines[line] >> (8 * at) & 0xFF) as i32
     }
+
+    /// What is left to fill once the three lines are dealt.
+    #[inline(always)]
+    fn corner(&self, row: &Series, column: &Series) -> Corner {
+        let beside = |at: usize| column.numbers[at + 2] + self.cell(1, at + 1);
+        let above = |at: usize| row.numbers[at + 1] + self.cell(0, at + 1) + self.cell(2, at);
+        Corner {
+            free: self.free,
+            row_sums: std::array::from_fn(|at| MAGIC - beside(at)),
+            column_sums: std::array::from_fn(|at| MAGIC - above(at)),
+        }
+    }
 }
 
 struct Dealer<D> {
     bits: D,
-    rng: Xoshiro256PlusPlus,
+    rng: Generator,
 }
 
 impl<D: Deposit> Dealer<D> {
@@ -143,7 +166,7 @@ impl<D: Deposit> Dealer<D> {
         let mut kept = 0;
         for at in 0..drafts.len() {
             let mut draft = drafts[at];
-            let drawn = urn.draw(self.bits, draft.free, self.rng.next_u64());
+            let drawn = urn.draw(self.bits, draft.free, &mut self.rng);
             let last = MAGIC - placed(&draft) - listed::<N>(drawn).iter().sum::<i32>();
             let forced = 1 << last.clamp(0, 63) & draft.free & !drawn;
             draft.free ^= drawn | forced;
@@ -153,7 +176,7 @@ impl<D: Deposit> Dealer<D> {
         }
         drafts.truncate(kept);
         for draft in drafts {
-            let cells = urn.shuffle(draft.lines[line], self.rng.next_u64());
+            let cells = urn.shuffle(draft.lines[line], &mut self.rng);
             let last = MAGIC - placed(draft) - cells.iter().sum::<i32>();
             draft.lines[line] =
                 cells.iter().rev().fold(last as u64, |packed, &cell| packed << 8 | cell as u64);

@@ -3,19 +3,15 @@
 //! The set is drawn first and its order afterwards, since most sets are turned down whatever their order.
 
 use super::Numbers;
+use crate::random::Choices;
 use crate::simd::Deposit;
+use rand::Rng;
 
 pub struct Urn<const N: usize> {
     /// Every way to pick `N` places among the free numbers, as bits.
-    picks: Vec<u32>,
+    picks: Choices<u32>,
     /// Every order of `N` things.
-    orders: Vec<[usize; N]>,
-}
-
-/// One of the choices, each equally likely to within 10⁻¹⁵.
-#[inline(always)]
-fn choose<T: Copy>(choices: &[T], random: u64) -> T {
-    choices[((u128::from(random) * choices.len() as u128) >> 64) as usize]
+    orders: Choices<[usize; N]>,
 }
 
 impl<const N: usize> Urn<N> {
@@ -28,25 +24,23 @@ impl<const N: usize> Urn<N> {
                 .collect();
         }
         let tuples = (0..N.pow(N as u32)).map(|code| std::array::from_fn(|at| code / N.pow(at as u32) % N));
-        Urn {
-            picks,
-            orders: tuples.filter(|tuple: &[usize; N]| (0..N).all(|item| tuple.contains(&item))).collect(),
-        }
+        let orders = tuples.filter(|tuple: &[usize; N]| (0..N).all(|item| tuple.contains(&item)));
+        Urn { picks: Choices::new(picks), orders: Choices::new(orders.collect()) }
     }
 
     pub fn outcomes(&self) -> u64 {
-        (self.picks.len() * self.orders.len()) as u64
+        (self.picks.all().len() * self.orders.all().len()) as u64
     }
 
     #[inline(always)]
-    pub fn draw(&self, bits: impl Deposit, free: Numbers, random: u64) -> Numbers {
-        bits.deposit(choose(&self.picks, random).into(), free)
+    pub fn draw(&self, bits: impl Deposit, free: Numbers, rng: &mut impl Rng) -> Numbers {
+        bits.deposit(u64::from(*self.picks.draw(rng)), free)
     }
 
     #[inline(always)]
-    pub fn shuffle(&self, drawn: Numbers, random: u64) -> [i32; N] {
+    pub fn shuffle(&self, drawn: Numbers, rng: &mut impl Rng) -> [i32; N] {
         let rising: [i32; N] = listed(drawn);
-        choose(&self.orders, random).map(|at| rising[at % N])
+        self.orders.draw(rng).map(|at| rising[at % N])
     }
 }
 
@@ -64,20 +58,22 @@ pub fn listed<const N: usize>(mut set: Numbers) -> [i32; N] {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::random::generator;
     use crate::simd::{Simd, dispatch};
-    use hashbrown::HashSet;
+    use crate::testing::assert_uniform;
 
     #[test]
-    fn evenly_spread_words_give_every_outcome_once() {
+    fn every_outcome_is_as_likely_as_any_other() {
         let (urn, free) =
             (Urn::<4>::new(7), [2, 7, 8, 19, 31, 32, 36].iter().map(|number| 1u64 << number).sum());
-        let words = |count: u64| (0..count).map(move |word| u64::MAX / count * word + u64::MAX / count / 2);
         for simd in Simd::available() {
-            let sets: Vec<Numbers> =
-                words(35).map(|word| dispatch!(simd, |bits| urn.draw(bits, free, word))).collect();
-            assert!(sets.iter().all(|set| set & !free == 0 && set.count_ones() == 4));
-            let shuffles = |&set| words(24).map(|word| urn.shuffle(set, word)).collect::<Vec<_>>();
-            assert_eq!(sets.iter().flat_map(shuffles).collect::<HashSet<_>>().len(), 7 * 6 * 5 * 4);
+            let rng = &mut generator(1, 0);
+            let outcomes = (0..50_000).map(|_| {
+                let set = dispatch!(simd, |bits| urn.draw(bits, free, rng));
+                assert!(set & !free == 0 && set.count_ones() == 4);
+                urn.shuffle(set, rng)
+            });
+            assert_uniform(outcomes, 7 * 6 * 5 * 4);
         }
     }
 }

@@ -7,8 +7,9 @@
 mod columns;
 mod rows;
 
-use super::{Estimate, Estimator, generator};
+use super::{Estimate, Estimator};
 use crate::diagonals::magic_arrangements;
+use crate::random::generator;
 use crate::sets::factorial;
 use crate::simd::{Simd, dispatch};
 use columns::ColumnDrawer;
@@ -50,12 +51,12 @@ fn below(end: u64, rng: &mut impl Rng) -> u64 {
 }
 
 impl Lines {
-    /// For an order from 3 to 10.
+    /// Estimates the semi-magic squares of an order from 3 to 10.
     pub fn new(order: usize, simd: Simd) -> Lines {
         Lines { order, only_magic: false, simd, rows: RowDrawer::new(order) }
     }
 
-    /// Of the magic squares, for an order from 3 to 7.
+    /// Estimates the magic squares of an order from 3 to 7.
     pub fn of_magic(order: usize, simd: Simd) -> Lines {
         Lines { only_magic: true, ..Lines::new(order, simd) }
     }
@@ -122,8 +123,8 @@ mod tests {
     }
 
     #[test]
-    #[ignore = "slow"]
-    fn the_range_holds_the_exact_total_as_often_as_it_claims() {
+    #[ignore = "slowest"]
+    fn slowest_the_range_holds_the_exact_total_as_often_as_it_claims() {
         for (kind, n) in
             [(Kind::SemiMagic, 4), (Kind::SemiMagic, 5), (Kind::Magic, 4), (Kind::Magic, 5), (Kind::Magic, 6)]
         {

@@ -69,7 +69,8 @@ impl Args {
     }
 }
 
-/// Where the state of a count goes, and its engine. The other engine on the same selection gets a name of its own.
+/// Returns where the state of a count goes, and its engine. The other engine on the same selection gets a name of
+/// its own.
 pub fn place_and_engine(
     selection: &Selection,
     named: Option<Engine>,
