@@ -28,6 +28,22 @@ enum Reading {
 }
 
 impl<S: Iterator<Item = Row>> Finder<S> {
+    /// An input that is n rows of n numbers is one square, unless it reads cleanly as smaller ones with their margins.
+    pub fn read_lone_grid(&mut self) {
+        let Some(grid) = self.window.lone_grid() else { return };
+        let line = self.window.rows[0].line;
+        while self.step() {}
+        let cells_of = |item: &Item| match item {
+            Item::Square(read) => Some(read.square.cells.len()),
+            Item::Note(_) | Item::Unread(_) => None,
+        };
+        let cells_read: Option<usize> = self.found.iter().map(cells_of).sum();
+        if cells_read.is_none_or(|cells| cells < (grid.lines - 2).pow(2).max(1)) {
+            self.found.clear();
+            self.emit(grid.cells, line);
+        }
+    }
+
     /// Deals with at least one row. False if there is none.
     pub fn step(&mut self) -> bool {
         let Some(front) = self.window.get(0) else {
@@ -146,6 +162,11 @@ impl<S: Iterator<Item = Row>> Finder<S> {
     fn other_reading(&mut self) -> Option<Reading> {
         let window = &mut self.window;
         let width = window.rows[0].len();
+        if !window.rows[0].is_short()
+            && let Some(shape) = window.wrapped_columns()
+        {
+            return Some(Reading::Shape(shape));
+        }
         // In a list with ids, a line that lacks a cell has as many numbers as a square.
         let lacks_a_cell = [self.last_width, window.get(1).map(Row::len)].contains(&Some(width + 1));
         let flat = window.flat().filter(|flat| !lacks_a_cell && window.is_likely_flat(flat));

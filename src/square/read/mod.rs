@@ -2,7 +2,8 @@
 //!
 //! A square announces itself by its numbers, so the markup need not be understood. `tokens` and `rows` read the
 //! numbers with their places. `finder` looks at the rows through a `window`, and takes semi-magic squares wherever
-//! they stand (`certain`), and wrong ones and puzzles only in a `plain` shape. The rest are `leftovers`.
+//! they stand (`certain`), and wrong ones and puzzles only in a `plain` shape or as `wrapped` columns. The rest are
+//! `leftovers`.
 
 mod certain;
 mod comments;
@@ -16,6 +17,7 @@ mod styling;
 mod tests;
 mod tokens;
 mod window;
+mod wrapped;
 
 use super::Square;
 use crate::text::Lines;
@@ -28,7 +30,7 @@ use tokens::{Place, Scanner};
 
 pub struct ReadSquare {
     pub square: Square,
-    /// Where it starts.
+    /// The line on which it starts.
     pub line: u64,
     /// Its numbers ran from 0, and 1 was added to each.
     pub is_shifted: bool,
@@ -45,7 +47,7 @@ pub enum Item {
 /// The rows of the text. Those of its comments are put aside.
 #[derive(Default)]
 struct Source<'a> {
-    /// Nothing once the input has ended.
+    /// This is `None` once the input has ended.
     lines: Option<Lines<'a>>,
     scanner: Scanner,
     text: RowBuilder,
@@ -58,7 +60,7 @@ struct Source<'a> {
 }
 
 impl Source<'_> {
-    /// False if there is none.
+    /// Reads the next piece of a line, and returns false if there is none.
     fn read_piece(&mut self) -> bool {
         let next = self.lines.as_mut().map_or(Ok(None), Lines::next_piece);
         let Ok(Some(piece)) = next.map_err(|error| self.error = Some(error)) else {
@@ -112,10 +114,11 @@ impl<'a> Reader<'a> {
     pub fn new(input: impl Read + 'a) -> Result<Reader<'a>> {
         let mut finder = Finder::<Source<'a>>::default();
         finder.window.source.lines = Some(Lines::new(input)?);
+        finder.read_lone_grid();
         Ok(Reader { finder, has_found_a_square: false })
     }
 
-    /// What was found before an error comes before it.
+    /// Reads on to the next item. What was found before an error comes before it.
     pub fn next_item(&mut self) -> Result<Option<Item>> {
         while self.finder.found.is_empty() && self.finder.step() {}
         if self.finder.found.is_empty() {

@@ -37,6 +37,14 @@ impl<S: Iterator<Item = Row>> Window<S> {
         })
     }
 
+    /// The grid at the front, if the input has nothing else.
+    pub fn lone_grid(&mut self) -> Option<Shape> {
+        self.get(0)?;
+        let grid = self.grid().filter(|grid| grid.rows == grid.lines && !grid.cells.iter().any(is_hole))?;
+        let has_words = self.rows.iter().any(|row| row.after == Break::Words || row.follows_word);
+        (!has_words && grid.cells.len() == grid.lines.pow(2) && self.get(grid.rows).is_none()).then_some(grid)
+    }
+
     /// The first row alone.
     pub fn flat(&self) -> Option<Shape> {
         let row = &self.rows[0];
@@ -53,13 +61,14 @@ impl<S: Iterator<Item = Row>> Window<S> {
     pub fn doubt_about_grid(&mut self, grid: &Shape) -> Option<String> {
         let order = self.rows[0].len();
         let places = self.column_of_rows(TALLEST_TABLE);
+        let has_one_sum = counted_from_one(grid.cells.clone()).0.common_sum().is_some();
         let has_words =
             self.rows.range(1..grid.rows).any(|row| row.after == Break::Words || row.word.is_some());
         if has_words || !self.are_related(&places[..order]) {
             return Some("the rows do not stand together as a square's do; is a row missing?".to_string());
         } else if grid.cells.iter().any(|cell| is_hole(cell) && *cell != VARIABLE) {
             return None;
-        } else if let Some(smaller) = smaller_order(&grid.cells, order) {
+        } else if let Some(smaller) = smaller_order(&grid.cells, order).filter(|_| !has_one_sum) {
             return Some(format!("the numbers belong to order {smaller}, but make no square; {ADVICE}"));
         }
         let height = self.table_height(order);
@@ -68,7 +77,6 @@ impl<S: Iterator<Item = Row>> Window<S> {
         let larger_share = || share(&self.numbers_of(&places[..height]), height) * height as f64;
         let is_part_of_larger = !grid.is_nearly_right() && larger_share() >= 0.9 * order as f64;
         let is_stack = height == TALLEST_TABLE || height.is_multiple_of(order);
-        let has_one_sum = counted_from_one(grid.cells.clone()).0.common_sum().is_some();
         if *after == Break::Words && *fields_above == order && !has_one_sum && !grid.is_nearly_right() {
             return Some(format!("it seems to be a table, with a heading for each column; {ADVICE}"));
         }

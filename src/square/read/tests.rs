@@ -133,7 +133,7 @@ fn what_is_unclear_is_refused_with_its_line() {
         ("1 2 3\n8 1 6\n3 5 7\n4 9 9", "are there labels"),
         ("8 1 6\n3 5 7\n\n8 1 6\n3 5 7\n4 9 2", "is a row missing?"),
         ("16,,2,13\n5,10,11,8\n9,6,7,12\n4,15,14,1", "line 1 has an empty cell"),
-        ("8 1 6 15\n3 5 7 15\n4 9 3 16\n15 15 16 16", "belong to order 3"),
+        ("Sums\n8 1 6 15\n3 5 7 15\n4 9 3 16\n15 15 16 16", "belong to order 3"),
         ("a 8 1 6\nb 3 5 7\nc 4 9 9", "lines 1 to 3"),
         ("8 1 6  8 1 6\n3 5 7  3 5 7\n4 9 2  4 9 9", "come close to one more"),
         ("[8 1 6] [8 1 6]\n[3 5 7] [3 5 7]\n[4 9 9] [4 9 9]", "do not stand together"),
@@ -221,6 +221,54 @@ fn a_plain_shape_is_a_square_whatever_its_numbers() {
     assert_each_reads_as(
         forms.map(|(form, cells)| (form.to_string(), vec![cells])).into_iter().chain(followed),
     );
+}
+
+/// As a program prints it: `heading` gets the columns of a block, from 1, and `label` a row's number.
+fn in_blocks(
+    rows: &Rows,
+    width: usize,
+    heading: fn(&[usize]) -> String,
+    label: fn(usize) -> String,
+) -> String {
+    let mut text = String::new();
+    for columns in Vec::from_iter(1..=rows.len()).chunks(width) {
+        text += &heading(columns);
+        for (at, row) in rows.iter().enumerate() {
+            text += &label(at + 1);
+            text.extend(columns.iter().map(|column| format!(" {:5}", row[column - 1])));
+            text += "\n";
+        }
+    }
+    text
+}
+
+#[test]
+fn a_matrix_in_blocks_of_columns_is_one_square() {
+    fn each(columns: &[usize], name: fn(usize) -> String) -> String {
+        columns.iter().map(|&column| name(column)).collect::<String>() + "\n"
+    }
+    type Style = (fn(&[usize]) -> String, fn(usize) -> String);
+    let styles: [Style; 6] = [
+        (|all| format!("\n Columns {} through {}\n\n", all[0], all[all.len() - 1]), |_| String::new()),
+        (|all| format!("\n Column {}:\n\n", all[0]), |_| String::new()),
+        (|all| each(all, |at| format!(" [,{at}]")), |row| format!("[{row},]")),
+        (|all| each(all, |at| format!(" V{at}")), |row| row.to_string()),
+        (|all| "\n".to_string() + &each(all, |at| format!(" {}", at - 1)), |row| (row - 1).to_string()),
+        (|_| "\n".to_string(), |_| String::new()),
+    ];
+    for (n, width) in [(5, 3), (9, 8), (15, 13), (15, 5), (17, 8), (31, 13)] {
+        let cell = |r: i64, c: i64| n * ((r + c) % n) + (r + 2 * c) % n + 1;
+        let right: Rows = (0..n).map(|r| (0..n).map(|c| cell(r, c)).collect()).collect();
+        let mut wrong = right.clone();
+        wrong[2][1] += 1;
+        let doubled: Rows = right.iter().map(|row| row.iter().map(|cell| 2 * cell).collect()).collect();
+        for (heading, label) in styles {
+            let squares = [&right, &wrong, &doubled];
+            let text = squares.map(|rows| in_blocks(rows, width, heading, label)).join("\nans =\n");
+            let found = read(&text).map_err(|error| error.to_string());
+            assert_eq!(found, Ok(squares.map(|rows| rows.concat()).to_vec()), "{text}");
+        }
+    }
 }
 
 #[test]
@@ -349,6 +397,17 @@ proptest! {
         prop_assert_eq!(read(&text).map_err(|error| error.to_string()), Ok(expected), "{}", text);
     }
 
+    #[test]
+    fn n_rows_of_n_numbers_always_get_their_verdict(
+        rows in (3usize..=8, prop::sample::select(vec![1i64, 3, 9, 16, 40, 5000])).prop_flat_map(|(n, top)| {
+            prop::collection::vec(prop::collection::vec(1..=top, n), n)
+        }),
+        separator in separators(),
+    ) {
+        let text = dressed(std::slice::from_ref(&rows), 0, separator, [false; 4]);
+        prop_assert_eq!(read(&text).map_err(|error| error.to_string()), Ok(vec![rows.concat()]), "{}", text);
+    }
+
     /// It is read as it stands, or refused. No other square is made up, and it is not passed over.
     #[test]
     fn a_wrong_number_never_gives_a_false_verdict(
@@ -361,7 +420,9 @@ proptest! {
         *cell = *cell % top + 1;
         let text = dressed(&squares, layout, separator, extras);
         let (found, _, unread) = items(&text).unwrap();
-        for cells in &found {
+        // With its margins, the whole input may be n rows of n numbers.
+        let numbers_in_all = text.split(|c: char| !c.is_ascii_digit()).filter(|it| !it.is_empty()).count();
+        for cells in found.iter().filter(|cells| cells.len() != numbers_in_all || cells.len() == top as usize) {
             prop_assert!(squares.iter().any(|rows| rows.concat() == *cells), "{:?}\n\n{}", cells, text);
         }
         prop_assert!(!unread.is_empty() || found.len() == squares.len(), "{}", text);
