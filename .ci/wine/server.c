@@ -1,15 +1,12 @@
-// Makes Wine look like a large server with a WebDAV drive: it has two groups of 48 processors, and every file's
-// id is 0. A copy of the program is made to import these calls from here instead of from kernel32.dll. Each move
-// of a thread is written to standard error.
+// Makes Wine look like a large server, with two groups of 48 processors. A copy of the program is made to import
+// these calls from here instead of from kernel32.dll. Each move of a thread is written to standard error.
 #define GetActiveProcessorGroupCount DeclaredGroupCount
 #define GetActiveProcessorCount DeclaredCount
 #define SetThreadGroupAffinity DeclaredAffinity
-#define GetFileInformationByHandle DeclaredInformation
 #include <windows.h>
 #undef GetActiveProcessorGroupCount
 #undef GetActiveProcessorCount
 #undef SetThreadGroupAffinity
-#undef GetFileInformationByHandle
 #include <stdio.h>
 
 WORD WINAPI GetActiveProcessorGroupCount(void) { return 2; }
@@ -20,12 +17,4 @@ BOOL WINAPI SetThreadGroupAffinity(HANDLE thread, const GROUP_AFFINITY *affinity
   char line[64];
   DWORD written, length = sprintf(line, "moved to group %d, mask %llx\n", affinity->Group, affinity->Mask);
   return WriteFile(GetStdHandle(STD_ERROR_HANDLE), line, length, &written, NULL);
-}
-
-BOOL WINAPI GetFileInformationByHandle(HANDLE file, BY_HANDLE_FILE_INFORMATION *information) {
-  typedef BOOL WINAPI Call(HANDLE, BY_HANDLE_FILE_INFORMATION *);
-  Call *real = (Call *)GetProcAddress(GetModuleHandleA("kernel32.dll"), "GetFileInformationByHandle");
-  BOOL is_known = real(file, information);
-  information->dwVolumeSerialNumber = information->nFileIndexHigh = information->nFileIndexLow = 0;
-  return is_known;
 }

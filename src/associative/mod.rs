@@ -73,7 +73,7 @@ impl Plan {
         }
     }
 
-    /// The memory of the plan itself, about.
+    /// Returns about how much memory the plan itself takes.
     pub fn bytes(&self) -> u64 {
         size_of_val(&*self.orbits) as u64
     }

@@ -107,7 +107,7 @@ fn known_batches_of_orders_6_and_7_on_every_kernel() {
 }
 
 #[test]
-#[ignore = "slow"]
-fn a_known_batch_of_order_8() {
+#[ignore = "slowest"]
+fn slowest_a_known_batch_of_order_8() {
     check_known(Kernel::best(Simd::best()), KNOWN_BATCHES[5]);
 }

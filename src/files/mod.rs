@@ -12,7 +12,7 @@ use same_file::Handle;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-/// The same name with a suffix.
+/// Returns the same name with a suffix.
 pub fn beside(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);

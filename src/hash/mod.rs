@@ -40,12 +40,12 @@ impl Counter {
         Ok(Counter { order, table: Table::new(order)?, threads })
     }
 
-    /// The most memory that one counter with this many threads takes.
+    /// Returns the most memory that one counter with this many threads takes.
     pub fn memory_bytes(order: Order, threads: usize) -> u64 {
         Table::bytes(order) + Queries::most_bytes(order) + threads as u64 * Bucket::bytes(order)
     }
 
-    /// |C_m| for a class m.
+    /// Counts the canonical squares of a class, |C_m|.
     pub fn count(&mut self, class: Set) -> Result<u64> {
         self.table.clear();
         let mut matches = 0;

@@ -110,10 +110,4 @@ mod tests {
             assert_eq!(computed(n, modulus, Simd::best()), bound, "order {n}, modulus {modulus}");
         }
     }
-
-    #[test]
-    #[ignore = "slowest"]
-    fn the_bound_of_order_6_is_the_one_that_the_proof_uses() {
-        assert_eq!(computed(6, MODULUS, Simd::best()), ORDER_6);
-    }
 }

@@ -25,7 +25,7 @@ pub const BATCH_ORBITS: usize = 64;
 /// The terms in a batch of order 6, for projections that have no such plan at hand.
 pub const ORDER_6_TERMS: u64 = 2_340_000_000;
 
-/// N is the least multiple of n above n(n²−n+1)/2.
+/// Returns the group of characters, whose modulus N is the least multiple of n above n(n²−n+1)/2.
 pub fn group(order: Order) -> Group {
     let n = order.n();
     Group { order, modulus: ((order.cells() - n).div_ceil(2) + 1) * n }
@@ -35,7 +35,8 @@ pub fn primes(order: Order) -> Vec<Prime> {
     primes_with_roots_of_order(group(order).modulus)
 }
 
-/// The batches of a pass. Known in advance, so that a state file can be read without listing the orbits.
+/// Returns the number of batches in a pass. It is known in advance, so that a state file can be read without
+/// listing the orbits.
 pub fn batches(order: Order) -> u32 {
     [1, 3, 146, 17_277][order.n() as usize - 3]
 }
@@ -112,7 +113,7 @@ impl Plan {
         self.group
     }
 
-    /// ω^k, for k from 0 to N−1.
+    /// Returns the powers ω^k, for k from 0 to N−1.
     pub fn roots(&self, prime: Prime) -> &[u32] {
         &self.field(prime).roots
     }
@@ -130,7 +131,7 @@ impl Plan {
         k.min(self.group.order.n() - k) as usize
     }
 
-    /// The one that gives P_k.
+    /// Returns the sweep that gives P_k.
     pub fn sweep_of(&self, k: u32) -> &Sweep {
         &self.partitions[self.light_rows(k)].sweep
     }
@@ -139,12 +140,12 @@ impl Plan {
         self.partitions.iter().map(|partitions| &partitions.sweep)
     }
 
-    /// The products in one batch: a measure of its work.
+    /// Returns the products in one batch: a measure of its work.
     pub fn terms(&self) -> u64 {
         (0..self.parts).map(|k| self.sweep_of(k).terms()).sum()
     }
 
-    /// The memory of the plan itself.
+    /// Returns the memory of the plan itself.
     pub fn bytes(&self) -> u64 {
         self.sweeps().map(Sweep::bytes).sum::<u64>() + size_of_val(&*self.orbits) as u64
     }
@@ -158,7 +159,7 @@ impl Plan {
         self.sweeps().map(Sweep::largest_block).max().unwrap_or(0)
     }
 
-    /// The memory of a worker with this many threads.
+    /// Returns the memory of a worker with this many threads.
     pub fn worker_bytes(&self, threads: usize) -> u64 {
         let weights: usize = self.sweeps().map(|sweep| sweep.weights.entries()).sum();
         let entries = weights + self.most_two_row_entries() + threads * self.largest_block();

@@ -130,8 +130,8 @@ fn a_known_batch_of_order_6_part_by_part() {
 }
 
 #[test]
-#[ignore = "slow"]
-fn a_known_batch_of_order_6_on_the_other_kernels() {
+#[ignore = "slowest"]
+fn slowest_a_known_batch_of_order_6_on_the_other_kernels() {
     Kernel::available().into_iter().skip(1).for_each(|kernel| check_known_batch(kernel, KNOWN_BATCHES[0]));
 }
 

@@ -13,10 +13,10 @@ use crate::sets::{Kind, Order, Set, factorial, set_of};
 /// The number of jobs that the paper splits order 6 into.
 pub const JOBS: u32 = 100;
 
-/// |S| and |M′|, at order 6.
+/// The paper has so many series and classes of order 6.
 pub const SERIES: u32 = 32_134;
 pub const CLASS_COUNT: u32 = 9_366_138;
-/// Of |C| at order 6.
+/// The paper's factors of |C| at order 6.
 pub const FACTORS: &str = "2^3 × 41 × 4450403692665989";
 
 /// The other figures of the paper's sections 1 and 3.
@@ -26,7 +26,7 @@ pub mod method {
     pub const KEYS: u64 = 3_541_227_648;
     pub const MOST_PARTITIONS: u64 = 2704;
     pub const MOST_HALVES: u64 = 1_401_753_600;
-    /// In its hash table, before and after the weights.
+    /// The largest values in the paper's hash table, before and after the weights.
     pub const LARGEST_VALUES: [u64; 2] = [68_225, 86_328];
     pub const SERIES_WITH_1: u64 = 4739;
     pub const FRAMES: u64 = 4_531_580;
@@ -39,17 +39,19 @@ pub struct Class {
     pub count: u64,
 }
 
-/// |Q|: the squares up to rotation and reflection.
+/// Returns |Q|, the number of squares up to rotation and reflection.
 pub fn squares(order: Order) -> u128 {
     [9, 68_688, 579_043_051_200, 94_590_660_245_399_996_601_600][order.n() as usize - 3]
 }
 
-/// |C|: the canonical squares.
+/// Returns |C|, the number of canonical squares.
 pub fn total(order: Order) -> u128 {
     squares(order) * 8 / u128::from(factorial(order.n())).pow(2)
 }
 
-/// The squares of a kind, up to rotation and reflection.
+/// Returns the squares of a kind, up to rotation and reflection.
+///
+/// Returns the count of a kind of square, if one has been published.
 ///
 /// Magic and panmagic ones are from the paper's Table 1, but for Hidetoshi Mino's magic squares of order 6 (OEIS
 /// A006052). Associative ones are OEIS A081262, where order 7 is Go Kato and Shin-ichi Minato's (arXiv:1906.07461).
@@ -63,7 +65,7 @@ pub fn count(kind: Kind, n: u32) -> Option<u128> {
     from_order_3.get(n.checked_sub(3)? as usize).copied()
 }
 
-/// The paper's 20 classes of order 6.
+/// Returns the paper's 20 classes of order 6.
 pub fn classes() -> impl Iterator<Item = Class> {
     CLASSES.into_iter().map(|(id, numbers, count)| Class { id, set: set_of(numbers), count })
 }

@@ -20,12 +20,12 @@ pub struct Total {
     pub proved: bool,
 }
 
-/// How far apart the numbers lie that have the same residues.
+/// Returns how far apart the numbers lie that have the same residues.
 pub fn product(primes: impl Iterator<Item = Prime>) -> u128 {
     primes.map(|prime| u128::from(prime.get())).product()
 }
 
-/// The least number that has these residues, by the Chinese remainder theorem.
+/// Returns the least number that has these residues, by the Chinese remainder theorem.
 pub fn least_with(residues: &[Residue]) -> u128 {
     let mut number: i128 = 0;
     let mut spacing: i128 = 1;

@@ -16,7 +16,7 @@ use std::ops::ControlFlow;
 
 /// How many halves are held at a time, 8 bytes each. A class with more takes several rounds.
 const HALVES_A_ROUND: f64 = 70e6;
-/// Each has a few megabytes of its own.
+/// A search uses at most so many threads, since each takes a few megabytes.
 pub const MOST_THREADS: usize = 128;
 
 pub enum Event {

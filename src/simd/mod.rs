@@ -23,7 +23,7 @@ impl Simd {
     /// The names of the instruction sets of all processors.
     pub const NAMES: [&str; 4] = ["avx512", "avx2", "neon", "scalar"];
 
-    /// The instruction sets that can run here, best first.
+    /// Returns the instruction sets that can run here, best first.
     pub fn available() -> Vec<Simd> {
         let mut found = Vec::new();
         #[cfg(target_arch = "x86_64")]

@@ -24,8 +24,8 @@ fn totals_of_orders_3_and_4_by_both_engines() {
 }
 
 #[test]
-#[ignore = "slow"]
-fn the_total_of_order_5_by_both_engines() {
+#[ignore = "slowest"]
+fn slowest_the_total_of_order_5_by_both_engines() {
     check_both_engines(&Folder::new(), 5, "321690584", "579043051200");
 }
 

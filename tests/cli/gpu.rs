@@ -1,13 +1,13 @@
-//! `devices` and `total --gpu`. `.ci/opencl` has the cases that need a certain driver.
+//! `devices` and `--gpu`. `faulty` has the devices that misbehave, and `.ci/opencl` the cases for a certain driver.
 
 use crate::harness::Folder;
-#[cfg(unix)]
-use crate::harness::{finish, signal, wait_until};
+#[cfg(target_os = "linux")]
+use crate::harness::finish;
 use serde_json::{Value, json};
 use std::io::Write;
 
 /// The first usable device. Without one a test fails in CI, and elsewhere says that it was skipped.
-fn device(folder: &Folder, test: &str) -> Option<Value> {
+pub fn device(folder: &Folder, test: &str) -> Option<Value> {
     let device =
         folder.run("devices --json").exits(0).lines().into_iter().find(|device| device["usable"] == true);
     if device.is_none() {
@@ -64,26 +64,65 @@ fn a_device_rechecks_and_mends() {
 }
 
 #[test]
-#[cfg(unix)]
-fn signals_stop_and_save_a_run_on_a_device() {
+fn a_device_counts_whole_and_scattered_selections_as_the_processor_does() {
     let folder = Folder::new();
-    let Some(device) = device(&folder, "stopping total --gpu") else { return };
-    let run = format!(
-        "total --order 5 --primes 8 --state s --checkpoint-every 10ms --gpu {} -t 0",
-        device["number"]
-    );
-    for (name, number) in [("INT", libc::SIGINT), ("USR1", libc::SIGUSR1)] {
-        let before = folder.steps_done("s").unwrap_or(0);
-        let mut child = folder.spawn(&run);
-        wait_until(|| folder.steps_done("s") > Some(before) || child.try_wait().unwrap().is_some());
-        signal(&child, name);
-        let ran = finish(child);
-        // A real card may be through before the signal comes.
-        if folder.steps_done("s") < Some(8 * 146) {
-            ran.exits(128 + number).says("Saved to s").says("with the devices here");
-        }
+    let Some(device) = device(&folder, "count --gpu").filter(|device| device["can_count"] == true) else {
+        return;
+    };
+    for selection in ["--order 3", "--order 4", "--order 4 --ids 3,17,80-89", "--order 5 --jobs 100 --job 7"]
+    {
+        let alone = folder.json(&format!("count {selection} --gpu {} -t 0", device["number"]));
+        let expected = folder.json(&format!("count {selection} --engine hash"));
+        assert_eq!((&alone["engine"], &alone["digest"]), (&json!("fourier"), &expected["digest"]));
     }
-    folder.run("verify s --sample 20").exits(0);
+}
+
+#[test]
+fn a_count_goes_from_the_processor_to_a_device_and_back_and_merges() {
+    let folder = Folder::new();
+    let Some(device) = device(&folder, "resuming count --gpu").filter(|it| it["can_count"] == true) else {
+        return;
+    };
+    let on_the_device = format!("--gpu {} -t 0", device["number"]);
+    let first = "count --order 5 --engine fourier --shard 0/2 --state first";
+    let mut steps_done = Some(0);
+    for workers in ["-t 1", &on_the_device] {
+        folder.run(&format!("{first} {workers} --time-limit 0s")).exits(75);
+        assert!(folder.steps_done("first") > std::mem::replace(&mut steps_done, folder.steps_done("first")));
+    }
+    folder.json(first);
+    folder.json(&format!("count --order 5 --shard 1/2 --state second {on_the_device}"));
+    assert_eq!(folder.read("second")[8], 1, "the format version");
+    assert_eq!(folder.json("merge first second")["digest"], folder.json("count --order 5")["digest"]);
+    let left = folder.run("count --order 5 --state second --shard 1/2 --gpu 999").exits(2);
+    left.says("out of range");
+}
+
+#[test]
+fn the_hash_engine_has_no_use_for_a_device() {
+    let folder = Folder::new();
+    folder.run("count --order 4 --engine hash --gpu").exits(2).says("hash");
+    folder.write("s", include_bytes!("../data/v1-hash.state"));
+    folder.run("count --order 5 --jobs 100 --job 7 --state s --gpu").exits(2).says("hash");
+}
+
+#[test]
+fn the_bench_checks_and_times_the_variants_of_every_run() {
+    let folder = Folder::new();
+    let Some(device) = device(&folder, "devices --bench").filter(|it| it["can_count"] == true) else {
+        return;
+    };
+    let lines =
+        folder.run(&format!("devices --order 4 --bench {} --json", device["number"])).exits(0).lines();
+    for run in ["a pass of total", "job 7", "all classes"] {
+        let timings = Vec::from_iter(lines.iter().filter(|line| line["run"] == run));
+        assert!(
+            timings.len() > 2 && timings.iter().all(|line| line["seconds_a_batch"].as_f64() >= Some(0.0))
+        );
+        assert!(
+            timings[1..].iter().all(|it| it["checked_order"] == 4 && it["bytes_a_term"].as_f64() > Some(0.0))
+        );
+    }
 }
 
 #[test]

@@ -184,3 +184,28 @@ pub fn with_wrong_sums(state: &[u8], places: &[u64], error: u64) -> Vec<u8> {
         add(&mut body[56..], places.iter().map(|place| (2 * place + 1) * error).sum());
     })
 }
+
+/// A state of `total` in format 3 with made-up contributions, each of which has the shares of steps 0, 1, 2 and so on.
+pub fn made_up_total(order: u32, kind: u32, passes: u32, contributions: &[&[u32]]) -> Vec<u8> {
+    let words = [3, order, kind, passes, 1, 1, 0, 0, contributions.len() as u32];
+    let mut body = [&b"SEMIMAGC"[..], &words.map(u32::to_le_bytes).concat()].concat();
+    for (id, shares) in (1..).zip(contributions) {
+        let terms =
+            (0..).zip(*shares).map(|(step, &share): (u64, _)| (2 * step + 1) * (2 * u64::from(share) + 1));
+        body.extend([id; 16]);
+        body.extend(b"\x01\0\0\0\x05\0\0\x000.1.0\x07\0\0\0made up");
+        body.extend([1f64.to_le_bytes(), 1f64.to_le_bytes(), terms.sum::<u64>().to_le_bytes()].concat());
+        body.extend((shares.len() as u32).to_le_bytes());
+        for &share in *shares {
+            body.push(0);
+            leb128::write::unsigned(&mut body, share.into()).unwrap();
+        }
+    }
+    [&body[..], &Sha256::digest(&body)[..]].concat()
+}
+
+/// Shares that add up to `count` in each pass.
+pub fn shares_of(count: u128, primes: &[u32], batches: usize) -> Vec<u32> {
+    let pass = |&prime: &u32| [vec![(count % u128::from(prime)) as u32], vec![0; batches - 1]].concat();
+    primes.iter().flat_map(pass).collect()
+}

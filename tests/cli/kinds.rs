@@ -64,7 +64,7 @@ fn what_cannot_be_done_is_refused_with_the_reason() {
     folder.run("total --kind associative --order 9").exits(2);
     folder.run("total --kind associative --order 7 --gpu").exits(2).says("semi-magic");
     folder.run("estimate --kind magic --order 8").exits(2).says("4 to 7");
-    folder.run("list --order 6").exits(2);
+    folder.run("list --order 6").exits(2).says("semimagic sample");
     assert!(folder.files().is_empty());
 }
 
@@ -83,13 +83,13 @@ fn lists_hold_each_square_once() {
     check_list("semi-magic", 3, 9);
     check_list("magic", 4, 880);
     check_list("panmagic", 4, 48);
+    check_list("panmagic", 5, 3600);
     check_list("associative", 4, 48);
 }
 
 #[test]
-#[ignore = "slow"]
-fn lists_of_order_5_hold_each_square_once() {
-    check_list("panmagic", 5, 3600);
+#[ignore = "slowest"]
+fn slowest_lists_of_order_5_hold_each_square_once() {
     check_list("associative", 5, 48_544);
 }
 

@@ -1,6 +1,9 @@
 //! Tests through the real binary.
 
 mod counting;
+mod damage;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod faulty;
 mod gpu;
 mod harness;
 #[cfg(unix)]
@@ -12,7 +15,9 @@ mod limits;
 mod mending;
 mod merging;
 mod paper;
+mod proof;
 mod resuming;
+mod sampling;
 mod sharing;
 mod shell;
 #[cfg(unix)]

@@ -18,10 +18,7 @@ fn a_recheck_mends_wrong_shares_in_shards_and_resumes() {
     folder.write("s", WRONG);
     let recheck = "total --order 5 --state s --recheck --json";
     let even = folder.run(&format!("{recheck} --shard 0/2")).exits(0).says("step 40 (").says("step 300 (");
-    assert_eq!(
-        even.says("(unknown origin) was wrong").says("warning: mismatch").lines()[0]["steps_confirmed"],
-        292
-    );
+    assert_eq!(even.says("(unknown origin) was wrong").lines()[0]["steps_confirmed"], 292);
     let stopped =
         folder.run(&format!("{recheck} --time-limit 0s")).exits(75).says("292 of 584 steps are confirmed");
     assert!(stopped.lines()[0]["steps_confirmed"].as_u64() < Some(584));

@@ -59,6 +59,16 @@ fn shards_without_steps_are_done_at_once_and_have_default_names() {
 }
 
 #[test]
+fn a_folder_merges_again_with_the_merged_state_in_it() {
+    let folder = Folder::new();
+    for shard in 0..2 {
+        folder.json(&format!("count --order 4 --shard {shard}/2"));
+    }
+    let first = folder.json("merge . --state merged.state");
+    assert_eq!(folder.json("merge .")["digest"], first["digest"]);
+}
+
+#[test]
 fn separately_run_jobs_give_the_total() {
     let folder = Folder::new();
     for (job, engine) in ["hash", "hash", "fourier", "fourier"].into_iter().enumerate() {

@@ -152,6 +152,46 @@ fn a_pool_that_vanishes_loses_no_work() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_pool_that_turns_into_an_empty_folder_loses_no_work_and_names_no_host() {
+    let folder = Folder::new();
+    fs::create_dir(folder.path("pool")).unwrap();
+    folder.write("pool/stored.state", STORED);
+    let child = folder.spawn(&format!("{SLOW_TOTAL} --state pool/own.state --json"));
+    wait_until(|| folder.steps_done("pool/own.state") > Some(0));
+    signal(&child, "STOP");
+    let host = finish(folder.shell("uname -n")).out;
+    assert!(!String::from_utf8(folder.read("pool/own.state.lock")).unwrap().contains(host.trim()));
+    fs::rename(folder.path("pool"), folder.path("drive")).unwrap();
+    fs::create_dir(folder.path("pool")).unwrap();
+    signal(&child, "CONT");
+    wait_until(|| folder.steps_done("pool/own.state") > Some(178));
+    signal(&child, "TERM");
+    let stopped = finish(child).exits(143).says("warning").lines().remove(0);
+    assert_eq!(stopped["steps_done"].as_u64(), folder.steps_done("pool/own.state"));
+}
+
+#[test]
+#[cfg(unix)]
+fn an_older_an_empty_or_a_namesakes_copy_of_its_own_file_stops_no_run() {
+    let folder = Folder::new();
+    folder.json("total --order 5 --primes 8 --shard 5/73 --state namesake");
+    fs::create_dir(folder.path("pool")).unwrap();
+    let child = folder.spawn(&format!("{SLOW_TOTAL} --state pool/own.state --json"));
+    wait_until(|| folder.steps_done("pool/own.state") > Some(0));
+    let steps_in_pool =
+        || folder.run("merge pool --json").lines().first().and_then(|it| it["steps_done"].as_u64());
+    for copy in [folder.read("pool/own.state"), Vec::new(), folder.read("namesake")] {
+        let before = steps_in_pool();
+        folder.write("copy", copy);
+        fs::rename(folder.path("copy"), folder.path("pool/own.state")).unwrap();
+        wait_until(|| steps_in_pool() > before.map(|steps| steps + 16));
+    }
+    signal(&child, "TERM");
+    assert_eq!(finish(child).exits(143).lines()[0]["steps_done"].as_u64(), steps_in_pool());
+}
+
+#[test]
 fn a_state_names_no_path_and_somebody_elses_text_stays_text() {
     let folder = Folder::new();
     let result = folder.json("total --order 4 --pool secret");

@@ -73,6 +73,22 @@ fn awkward_inputs_are_read_or_refused_as_listed() {
 }
 
 #[test]
+fn wrapped_matrices_and_a_plain_grid_with_equal_sums_get_their_verdicts() {
+    let folder = Folder::new();
+    for text in
+        [include_str!("../data/squares/wrapped-matlab.txt"), include_str!("../data/squares/wrapped-r.txt")]
+    {
+        let ran = folder.run_with_input("square --json", text).exits(0);
+        assert!(ran.lines()[0]["order"] == 15 && ran.lines()[0]["magic"] == true && ran.err.is_empty());
+    }
+    let equal_sums = include_str!("../data/squares/equal-sums.txt");
+    for text in [equal_sums, &format!("A title\n{equal_sums}\n{equal_sums}")] {
+        let ran = folder.run_with_input("square", text).exits(1).says("every row and column sums to 54");
+        assert_eq!(ran.err, "");
+    }
+}
+
+#[test]
 fn equal_sums_of_other_numbers_and_skipped_comments_are_mentioned() {
     let folder = Folder::new();
     folder.write("primes", "# 8 1 6 3 5 7 4 9 2\n17 89 71\n113 59 5\n47 29 101\n");

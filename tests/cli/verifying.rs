@@ -73,8 +73,8 @@ fn the_per_class_file_reads_the_same_after_a_spreadsheet() {
 }
 
 #[test]
-#[ignore = "slow"]
-fn without_files_it_tests_this_machine_by_every_engine() {
+#[ignore = "slowest"]
+fn slowest_without_files_it_tests_this_machine_by_every_engine() {
     let folder = Folder::new();
     let checks = folder.run("verify --json").exits(0).lines();
     assert!(checks.iter().all(|check| check["passed"] == true) && folder.files().is_empty());

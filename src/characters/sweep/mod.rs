@@ -30,7 +30,7 @@ pub const TWO_ROW_TASK: usize = 64;
 pub struct Sweep {
     pub weights: WeightPlan,
     pub patterns: Vec<Pattern>,
-    /// For a half of three rows, the blocks of its two-row table, in the table's order.
+    /// A half of three rows has the blocks of its two-row table here, in the table's order.
     pub two_rows: Halves<Option<Vec<Block>>>,
     /// A lower block holds the complements of its upper block's sets, in reverse order.
     blocks: Vec<Halves<Block>>,
@@ -47,17 +47,17 @@ impl Sweep {
         self.two_row_blocks().chain(self.blocks.iter().flat_map(|halves| [&halves.upper, &halves.lower]))
     }
 
-    /// Each pair of blocks with its number, in the order in which threads should take them.
+    /// Returns each pair of blocks with its number, in the order in which threads should take them.
     pub fn scheduled(&self) -> impl Iterator<Item = (usize, &Halves<Block>)> {
         self.schedule.iter().map(|&number| (number as usize, &self.blocks[number as usize]))
     }
 
-    /// The values in the two-row tables of both halves.
+    /// Returns the values in the two-row tables of both halves.
     pub fn two_row_entries(&self) -> usize {
         self.two_row_blocks().map(|block| block.sets).sum()
     }
 
-    /// The most sets in a block of a half.
+    /// Returns the most sets in a block of a half.
     pub fn largest_block(&self) -> usize {
         self.blocks.iter().map(|halves| halves.upper.sets).max().unwrap_or(0)
     }
@@ -68,7 +68,7 @@ impl Sweep {
             + slices.map(|slice| self.patterns[slice.pattern as usize].runs.terms()).sum::<u64>()
     }
 
-    /// The memory of the plan itself.
+    /// Returns the memory of the plan itself.
     pub fn bytes(&self) -> u64 {
         let blocks = self.all_blocks().map(|block| size_of::<Block>() + size_of_val(&*block.slices));
         let patterns = self.patterns.iter().map(|pattern| pattern.runs.as_bytes().len());

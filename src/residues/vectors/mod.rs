@@ -13,7 +13,7 @@ pub use portable::Portable;
 use crate::simd::Simd;
 use bytemuck::Pod;
 
-/// All arithmetic is lane by lane, and wraps.
+/// The operations of one instruction set. All arithmetic is lane by lane, and wraps.
 pub trait Vectors: Copy + Send + Sync {
     /// Signed 16-bit lanes.
     type Narrow: Pod + Send + Sync;
@@ -82,7 +82,7 @@ pub enum Kernel {
 }
 
 impl Kernel {
-    /// The fastest within an instruction set.
+    /// Returns the fastest kernel within an instruction set.
     pub fn best(simd: Simd) -> Kernel {
         match simd {
             #[cfg(target_arch = "x86_64")]
@@ -95,7 +95,7 @@ impl Kernel {
         }
     }
 
-    /// All that can run here.
+    /// All kernels that can run here.
     #[cfg(test)]
     pub fn available() -> Vec<Kernel> {
         let mut kernels = Vec::new();
