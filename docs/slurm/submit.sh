@@ -5,8 +5,8 @@
 #   submit.sh SHARDS total [options of `semimagic total`]
 #
 # Run it in a folder of its own that all nodes share. ARRAY=3,17-19 submits only those shards, as
-# `semimagic merge` lists them, and CPUS=16 sets the CPUs of a task. Both jobs are shard.sbatch, so its
-# #SBATCH lines and Slurm's own variables, such as SBATCH_PARTITION, apply to both.
+# `semimagic merge` lists them, and CPUS=16 sets the CPUs of a task. GRES=gpu:1 gives each shard a card.
+# Both jobs are shard.sbatch, so its #SBATCH lines and Slurm's own variables, such as SBATCH_PARTITION, apply to both.
 set -euo pipefail
 
 shards=${1:-}
@@ -24,7 +24,7 @@ if program=$(command -v "${SEMIMAGIC:-semimagic}"); then
 fi
 submit=(sbatch --parsable ${CPUS:+"--cpus-per-task=$CPUS"})
 
-array=$("${submit[@]}" --array="${ARRAY:-0-$((shards - 1))}" "${script[@]}" "$shards" "$@")
+array=$("${submit[@]}" ${GRES:+"--gres=$GRES"} --array="${ARRAY:-0-$((shards - 1))}" "${script[@]}" "$shards" "$@")
 array=${array%%;*}
 
 merging=(merge)

@@ -7,6 +7,7 @@ use super::rows::Row;
 use super::window::Window;
 use crate::square::{ORDERS, Square};
 use hashbrown::HashSet;
+use std::cmp::Reverse;
 
 /// What each block has besides its cells: lines of numbers above it, and numbers before each of its rows.
 #[derive(Clone, Copy)]
@@ -36,8 +37,8 @@ impl<S: Iterator<Item = Row>> Window<S> {
         let readings = orders.flat_map(|order| margins.map(|margins| (order, margins)));
         let shapes =
             readings.filter_map(|(order, margins)| self.joined(order, margins)).filter(is_no_accident);
-        // A reading that takes a row for a heading has most of the numbers too, but reaches further.
-        shapes.min_by_key(|shape| shape.rows)
+        // A reading that mistakes a heading for a row, or a row for a heading, has fewer different numbers.
+        shapes.max_by_key(|shape| (has_one_sum(shape), different_numbers(shape), Reverse(shape.rows)))
     }
 
     /// Lays blocks of so many lines side by side, if there are several and they make a square.
@@ -81,7 +82,14 @@ impl<S: Iterator<Item = Row>> Window<S> {
 
 /// It has nearly all of 1 to n², or else different numbers whose rows and columns have one sum.
 fn is_no_accident(shape: &Shape) -> bool {
-    let are_different = || HashSet::<&i64>::from_iter(&shape.cells).len() == shape.cells.len();
     share(&shape.cells, shape.lines) >= 0.9
-        || are_different() && Square::of_cells(shape.cells.clone()).common_sum().is_some()
+        || different_numbers(shape) == shape.cells.len() && has_one_sum(shape)
+}
+
+fn different_numbers(shape: &Shape) -> usize {
+    HashSet::<&i64>::from_iter(&shape.cells).len()
+}
+
+fn has_one_sum(shape: &Shape) -> bool {
+    Square::of_cells(shape.cells.clone()).common_sum().is_some()
 }
