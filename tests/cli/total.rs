@@ -173,6 +173,5 @@ fn a_dry_run_plans_every_pass_and_count_points_to_total() {
     folder
         .run("count --engine hash --shard 9366137/9366138")
         .exits(0)
-        .says("`semimagic total` is projected at")
-        .says("by a mere guess");
+        .says("use `semimagic total`. On a typical processor it is projected at");
 }

@@ -115,7 +115,7 @@ impl Task for Searching<'_> {
     fn progress(&self, spent: Duration) -> (f64, String) {
         let found = self.printed.len();
         let time = human::duration(spent.as_secs_f64());
-        (found as f64 / self.args.squares as f64, format!("{found} found in {time}; {}", self.doing))
+        (found as f64 / self.args.squares as f64, format!("{found} found in {time}, {}", self.doing))
     }
 }
 

@@ -6,7 +6,8 @@ use crate::cli::terminal::{Progress, Ui, WorkToSave, human};
 use crate::machine::Machine;
 use crate::run::Run;
 use crate::run::driver::Crew;
-use crate::run::ledger::Ledger;
+use crate::run::events::Event;
+use crate::run::ledger::{Ledger, News};
 use crate::run::live::{Ending, Opened};
 use crate::text::Shown;
 use anyhow::{Result, ensure};
@@ -18,6 +19,8 @@ pub struct Counting<L: Ledger> {
     /// The run's own file, once the last save has gone there.
     pub saved_to: Option<PathBuf>,
     work_to_save: Option<WorkToSave>,
+    /// A run that is not saved only serves a check or a trial, so its passes are no news.
+    is_saved: bool,
     ui: Ui,
 }
 
@@ -39,7 +42,13 @@ pub fn run_unsaved<L: Ledger>(
 
 impl<L: Ledger> Counting<L> {
     pub fn unsaved(ledger: L, crew: Crew, ui: Ui) -> Result<Counting<L>> {
-        Ok(Counting { run: Run::unsaved(ledger, crew)?, saved_to: None, work_to_save: None, ui })
+        Ok(Counting {
+            run: Run::unsaved(ledger, crew)?,
+            saved_to: None,
+            work_to_save: None,
+            is_saved: false,
+            ui,
+        })
     }
 
     pub fn saved(opened: Opened<L>, crew: Crew, ui: Ui) -> Result<Counting<L>> {
@@ -47,13 +56,16 @@ impl<L: Ledger> Counting<L> {
             run: Run::saved(opened, crew)?,
             saved_to: None,
             work_to_save: Some(WorkToSave::new()),
+            is_saved: true,
             ui,
         })
     }
 
     fn tell_events(&mut self) {
         for event in self.run.take_events() {
-            events::tell(event, self.ui);
+            if self.is_saved || !matches!(event, Event::Ledger(News::PassComplete(_))) {
+                events::tell(event, self.ui);
+            }
         }
     }
 }

@@ -5,26 +5,30 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle, TermLike};
 use std::io;
 
 const LENGTH: u64 = 1000;
-const BAR_COLUMNS: usize = 10;
+const BAR_COLUMNS: usize = 8;
+/// A spinner and two spaces stand beside the bar. The spinner shows life while the figures stand still.
+const OTHER_COLUMNS: usize = 3;
 /// Room for the terminal's echo of a few Ctrl-C. If that ran into the next line, the bar could not be erased.
 const MARGIN: u16 = 7;
 
 pub fn new() -> ProgressBar {
     let target = ProgressDrawTarget::term_like(Box::new(WithMargin(Term::buffered_stderr())));
-    let style = ProgressStyle::with_template(&format!("{{bar:{BAR_COLUMNS}}} {{wide_msg}}"))
-        .expect("the template is valid");
+    let style = ProgressStyle::with_template(&format!("{{spinner}} {{bar:{BAR_COLUMNS}}} {{wide_msg}}"))
+        .expect("the template is valid")
+        .tick_chars(r"-\|/ ");
     ProgressBar::with_draw_target(Some(LENGTH), target).with_style(style)
 }
 
 pub fn show(bar: &ProgressBar, fraction: f64, text: String) {
     // Clauses that do not fit are left out whole, so that no number is cut. The most useful ones come first.
-    let room = usize::from(WithMargin(Term::stderr()).width()).saturating_sub(BAR_COLUMNS + 1);
+    let room = usize::from(WithMargin(Term::stderr()).width()).saturating_sub(BAR_COLUMNS + OTHER_COLUMNS);
     let mut text = text.as_str();
     while console::measure_text_width(text) > room {
         text = text.rsplit_once(", ").or_else(|| text.rsplit_once(' ')).map_or("", |(start, _)| start);
     }
     bar.set_message(text.to_string());
     bar.set_position((fraction * LENGTH as f64) as u64);
+    bar.tick();
 }
 
 /// A terminal that seems narrower than it is, since indicatif fills a line to its end.

@@ -25,12 +25,12 @@ pub fn other_way(selection: &Selection, term_seconds: Option<f64>, gpu: &str) ->
         let terms = modular::ORDER_6_TERMS as f64 * MODULAR_TERM_RATIO;
         let passes = |passes: u32| cost(terms, passes * modular::batches(Order::SIX));
         let basis = match term_seconds {
-            Some(_) => "at this pace",
-            None => "by a mere guess at this machine's pace, which --dry-run measures",
+            Some(_) => "At this pace",
+            None => "On a typical processor",
         };
         return Some(format!(
-            "For the total alone, `semimagic total{gpu}` is projected at {}{on_what}, and `semimagic total --primes \
-             1{gpu}`, which tests the paper's figure, at {}, {basis}.",
+            "If you want only the total, use `semimagic total{gpu}`. {basis} it is projected at {}{on_what}, and a \
+             test of the paper's figure with --primes 1 at {}.",
             passes(primes_for_a_proof(Order::SIX)),
             passes(1)
         ));

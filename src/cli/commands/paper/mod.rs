@@ -42,9 +42,10 @@ pub fn run(args: &Args, machine: Machine, ui: Ui) -> Result<Exit> {
     let mut counted = Counted::new(stored, &errands);
     let mut page = Page::begin(args.markdown, &machine.hardware(), ui)?;
     // What the states say comes first, and what takes longest last.
-    page.add(counted.results())?;
     page.add(counted.jobs())?;
     page.add(counted.beyond_the_paper())?;
+    counted.stored.add_slow_total(&errands)?;
+    page.add(counted.results())?;
     page.add(method::examples_of_order_5())?;
     page.add(method::theory())?;
     page.add(method::probabilistic_method(&errands)?)?;

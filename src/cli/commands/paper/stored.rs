@@ -43,6 +43,8 @@ pub struct Stored {
     pub evidence: BTreeMap<Topic, Evidence>,
     /// Of order 6.
     jobs: BTreeMap<u32, u128>,
+    /// The total of order 6 and its files. It needs an estimate, which the other results should not wait for.
+    slow_total: Option<(TotalState, String)>,
 }
 
 impl Stored {
@@ -59,6 +61,10 @@ impl Stored {
                 merge(&inputs, None, simd, meter, &mut Vec::new())
             })? {
                 AnyMerged::Count(count) => stored.add_count(&count.state, &name, &origin, errands)?,
+                AnyMerged::Total(total) if total.state.subject == Subject::SemiMagic(Order::SIX) => {
+                    stored.add_slow_total(errands)?;
+                    stored.slow_total = Some((total.state, name));
+                }
                 AnyMerged::Total(total) => stored.add_total(&total.state, &name, &origin, errands)?,
             }
         }
@@ -70,6 +76,12 @@ impl Stored {
             );
         }
         Ok(stored)
+    }
+
+    /// Adds the total of order 6, which [`Stored::read`] has put aside.
+    pub fn add_slow_total(&mut self, errands: &Errands) -> Result<()> {
+        let Some((state, name)) = self.slow_total.take() else { return Ok(()) };
+        self.add_total(&state, &name, &format!("from {name}"), errands)
     }
 
     /// `source` names the files of a count, and `origin` is how the figures' lines speak of them.
