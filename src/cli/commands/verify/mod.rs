@@ -34,7 +34,7 @@ pub struct Args {
     /// Recount random classes of a per-class file with the hash engine
     #[arg(long, value_name = "FILE", group = "files")]
     per_class: Option<PathBuf>,
-    /// Compute again the upper bound that the proof of order 6 rests on, in about 35 core-minutes
+    /// Compute again the upper bound that the proof of order 6 rests on, in about 30 core-minutes
     #[arg(long)]
     bound: bool,
     /// Classes or batches to check in each file [default: 3 of a state, 10 of a per-class file]
