@@ -38,7 +38,7 @@ impl<S: Iterator<Item = Row>> Finder<S> {
             Item::Note(_) | Item::Unread(_) => None,
         };
         let cells_read: Option<usize> = self.found.iter().map(cells_of).sum();
-        if cells_read.is_none_or(|cells| cells < (grid.lines - 2).pow(2).max(1)) {
+        if cells_read.is_none_or(|cells| cells < (grid.lines - 2).pow(2)) {
             self.found.clear();
             self.emit(grid.cells, line);
         }

@@ -5,7 +5,7 @@ use super::leftovers::ADVICE;
 use super::numbers::*;
 use super::rows::{Break, Row};
 use super::window::{TALLEST_TABLE, Window};
-use crate::square::ORDERS;
+use crate::square::{ORDERS, Square};
 
 pub struct Shape {
     pub cells: Vec<i64>,
@@ -16,6 +16,11 @@ pub struct Shape {
 }
 
 impl Shape {
+    /// All its rows and columns have the same sum.
+    pub fn has_one_sum(&self) -> bool {
+        Square::of_cells(self.cells.clone()).common_sum().is_some()
+    }
+
     /// It has most of the numbers that a square of its size should have.
     pub fn is_nearly_right(&self) -> bool {
         resembles(&self.cells, self.cells.len().isqrt())
@@ -61,7 +66,7 @@ impl<S: Iterator<Item = Row>> Window<S> {
     pub fn doubt_about_grid(&mut self, grid: &Shape) -> Option<String> {
         let order = self.rows[0].len();
         let places = self.column_of_rows(TALLEST_TABLE);
-        let has_one_sum = counted_from_one(grid.cells.clone()).0.common_sum().is_some();
+        let has_one_sum = grid.has_one_sum();
         let has_words =
             self.rows.range(1..grid.rows).any(|row| row.after == Break::Words || row.word.is_some());
         if has_words || !self.are_related(&places[..order]) {

@@ -5,7 +5,7 @@ use super::numbers::{is_hole, share};
 use super::plain::Shape;
 use super::rows::Row;
 use super::window::Window;
-use crate::square::{ORDERS, Square};
+use crate::square::ORDERS;
 use hashbrown::HashSet;
 use std::cmp::Reverse;
 
@@ -38,7 +38,7 @@ impl<S: Iterator<Item = Row>> Window<S> {
         let shapes =
             readings.filter_map(|(order, margins)| self.joined(order, margins)).filter(is_no_accident);
         // A reading that mistakes a heading for a row, or a row for a heading, has fewer different numbers.
-        shapes.max_by_key(|shape| (has_one_sum(shape), different_numbers(shape), Reverse(shape.rows)))
+        shapes.max_by_key(|shape| (shape.has_one_sum(), different_numbers(shape), Reverse(shape.rows)))
     }
 
     /// Lays blocks of so many lines side by side, if there are several and they make a square.
@@ -83,13 +83,9 @@ impl<S: Iterator<Item = Row>> Window<S> {
 /// It has nearly all of 1 to n², or else different numbers whose rows and columns have one sum.
 fn is_no_accident(shape: &Shape) -> bool {
     share(&shape.cells, shape.lines) >= 0.9
-        || different_numbers(shape) == shape.cells.len() && has_one_sum(shape)
+        || different_numbers(shape) == shape.cells.len() && shape.has_one_sum()
 }
 
 fn different_numbers(shape: &Shape) -> usize {
     HashSet::<&i64>::from_iter(&shape.cells).len()
-}
-
-fn has_one_sum(shape: &Shape) -> bool {
-    Square::of_cells(shape.cells.clone()).common_sum().is_some()
 }
