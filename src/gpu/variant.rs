@@ -42,7 +42,7 @@ const FRUGAL: Variant = Variant { joining_group: 256, listed: false, ..USUAL };
 const COMPLEX: Variant = Variant { arithmetic: Arithmetic::Complex, lanes: 1, joining_group: 256, ..USUAL };
 
 /// On an H100 the first takes 38 ms a batch of order 6. Without lists it takes 53, without products by bytes 45, and
-/// without both 61. Fewer orbits cost up to a fifth more, and each halving of the lanes nearly doubles the time.
+/// without both 61. Fewer orbits cost up to a fifth more. Four lanes take 77 with lists, and two take 139 without.
 const OF_RESIDUES: [Variant; 8] = [
     Variant { by_bytes: true, ..USUAL },
     Variant { by_bytes: true, listed: false, ..USUAL },

@@ -49,9 +49,7 @@ pub fn total(order: Order) -> u128 {
     squares(order) * 8 / u128::from(factorial(order.n())).pow(2)
 }
 
-/// Returns the squares of a kind, up to rotation and reflection.
-///
-/// Returns the count of a kind of square, if one has been published.
+/// Returns the squares of a kind, up to rotation and reflection, if their count has been published.
 ///
 /// Magic and panmagic ones are from the paper's Table 1, but for Hidetoshi Mino's magic squares of order 6 (OEIS
 /// A006052). Associative ones are OEIS A081262, where order 7 is Go Kato and Shin-ichi Minato's (arXiv:1906.07461).

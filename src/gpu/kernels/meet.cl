@@ -1,9 +1,6 @@
 // The lower halves meet the upper ones. As on the processor, they are never stored: for each last row, the
 // products of upper half and rest are added up first, and multiplied by the row's weight once.
 //
-// A set has only 1.3 terms in a slice of a lower block, and a row has 38. That is why the upper halves are stored and
-// met by row, and not kept in registers and met by set.
-//
 // A row's terms are cut into pieces of one length, so that all teams do the same work. A work-group has about
 // one block, whose upper halves then stay in its cache.
 //
