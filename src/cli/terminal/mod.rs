@@ -2,6 +2,7 @@
 
 mod ascii;
 mod bar;
+mod fields;
 pub mod human;
 mod metered;
 mod progress;
@@ -10,7 +11,8 @@ mod ui;
 mod wrap;
 mod writer;
 
+pub use fields::{Fields, lay_out};
 pub use metered::with_progress;
 pub use progress::Progress;
 pub use signals::{Signals, WorkToSave};
-pub use ui::{Fields, Ui, labelled, warn};
+pub use ui::{Ui, warn};

@@ -1,6 +1,7 @@
 //! Results to standard output; notes, warnings and errors to standard error.
 
 use super::ascii::fit_for;
+use super::fields::{Fields, lay_out};
 use super::signals::note_printing;
 use super::wrap::{width_of, wrapped, wrapped_lines};
 use super::writer::tell;
@@ -13,22 +14,6 @@ use std::io::{self, ErrorKind, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 static READER_HAS_GONE: AtomicBool = AtomicBool::new(false);
-
-/// Labelled values, for people to read.
-#[derive(Default)]
-pub struct Fields(Vec<(String, String)>);
-
-impl Fields {
-    pub fn add(&mut self, label: impl Into<String>, value: impl Into<String>) {
-        self.0.push((label.into(), value.into()));
-    }
-}
-
-impl<const N: usize> From<[(&str, String); N]> for Fields {
-    fn from(fields: [(&str, String); N]) -> Fields {
-        Fields(fields.into_iter().map(|(label, value)| (label.to_string(), value)).collect())
-    }
-}
 
 #[derive(Clone, Copy)]
 pub struct Ui {
@@ -81,17 +66,12 @@ impl Ui {
     }
 
     pub fn print_fields(self, fields: impl Into<Fields>) -> Result<()> {
-        // Spelling a label out changes its width.
-        let fields = fields.into().0;
-        let labels: Vec<String> =
-            fields.iter().map(|(label, _)| fit_for(io::stdout(), label, false).into()).collect();
-        let width = labels.iter().map(|label| label.chars().count()).max().unwrap_or(0);
-        for (label, (_, value)) in labels.iter().zip(&fields) {
-            for (number, line) in value.split('\n').enumerate() {
-                self.print_hanging(&format!("  {:width$}  ", if number == 0 { label } else { "" }), line)?;
-            }
+        let Fields(mut fields) = fields.into();
+        // Spelling a label out changes its width, so that comes first.
+        for (label, _) in &mut fields {
+            *label = fit_for(io::stdout(), label, false).into();
         }
-        Ok(())
+        lay_out(&fields, |margin, line| self.print_hanging(margin, line))
     }
 
     pub fn note(self, text: impl Display) {
@@ -111,20 +91,6 @@ impl Ui {
 
 fn say(text: impl Display) {
     tell(wrapped_lines(&escaped(&text.to_string()), width_of(&Term::stderr())));
-}
-
-/// Labelled lines, with the values in one column. They are never broken.
-pub fn labelled(fields: &[(&str, String)]) -> String {
-    let width = fields.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
-    let blank = " ".repeat(width + 2);
-    let mut text = String::with_capacity(2048);
-    for (label, value) in fields {
-        for (at, line) in value.split('\n').enumerate() {
-            let label = if at == 0 { label } else { "" };
-            text.extend(["  ", label, &blank[label.chars().count()..], line, "\n"]);
-        }
-    }
-    text
 }
 
 pub fn warn(text: impl Display) {

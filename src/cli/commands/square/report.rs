@@ -1,6 +1,6 @@
 //! What is said about one square. Lists are long, so it is written straight into a buffer.
 
-use crate::cli::terminal::{human, labelled};
+use crate::cli::terminal::{human, lay_out};
 use crate::sets::Set;
 use crate::square::{Square, Swap, SwapKind};
 use std::fmt::{self, Display, Write};
@@ -123,10 +123,10 @@ impl<'a> Report<'a> {
                     order * order
                 )
             });
-            return out.write_str(&labelled(&[(
-                "problems",
-                summary.unwrap_or_default() + &self.problems.join("\n"),
-            )]));
+            return write_fields(
+                out,
+                &[("problems", summary.unwrap_or_default() + &self.problems.join("\n"))],
+            );
         };
         let mut fields = vec![
             ("canonical", facts.canonical.to_string()),
@@ -148,8 +148,13 @@ impl<'a> Report<'a> {
             "swaps",
             if swaps.is_empty() { "none: the square is swap-free".to_string() } else { swaps },
         ));
-        out.write_str(&labelled(&fields))
+        write_fields(out, &fields)
     }
+}
+
+/// The lines are never broken, so that a square can be copied from them.
+fn write_fields(out: &mut impl Write, fields: &[(&str, String)]) -> fmt::Result {
+    lay_out(fields, |margin, line| [margin, line, "\n"].into_iter().try_for_each(|text| out.write_str(text)))
 }
 
 fn write_array<T>(
