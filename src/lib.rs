@@ -23,6 +23,7 @@ mod queue;
 mod random;
 mod residues;
 mod run;
+mod running_totals;
 mod sample;
 mod search;
 mod sets;

@@ -4,6 +4,7 @@ use super::flat::lists::{ROUND_TERMS, SQUAD_SETS};
 use super::flat::{Flat, Rests, Stage};
 use super::loaded::{Loaded, LoadedLists};
 use super::variant::Variant;
+use crate::running_totals::running_totals;
 use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
 
@@ -54,14 +55,6 @@ pub struct Schedule {
     terms_before_tile: Vec<u64>,
     terms_before_lists: Vec<Vec<u64>>,
     terms_before_join: Vec<u64>,
-}
-
-fn running_totals(terms: impl Iterator<Item = u64>) -> Vec<u64> {
-    let totals = terms.scan(0, |total, terms| {
-        *total += terms;
-        Some(*total)
-    });
-    std::iter::once(0).chain(totals).collect()
 }
 
 fn terms_before_groups(lists: &LoadedLists, variant: Variant) -> Vec<u64> {

@@ -4,6 +4,7 @@
 //! succeeds if the numbers that the columns then lack are those of the last row.
 
 use crate::random::{Choices, Die, Generator};
+use crate::running_totals::running_totals;
 use crate::sets::{Classes, Half, Order, Set, numbers, partitions};
 use rayon::prelude::*;
 
@@ -28,8 +29,8 @@ struct Class {
 pub struct ByRows {
     order: Order,
     classes: Vec<Class>,
-    /// For each class, the pairs of partitions of all classes up to it.
-    pairs_so_far: Vec<usize>,
+    /// The pairs of partitions are numbered through all classes. Each class's begin here.
+    first_pairs: Vec<usize>,
     pair_die: Die,
 }
 
@@ -38,11 +39,8 @@ impl ByRows {
     pub fn new(order: Order, ids: &[u32]) -> ByRows {
         let (classes, pairs): (Vec<Class>, Vec<usize>) =
             ids.par_iter().map(|&id| Class::new(order, id)).unzip();
-        let pairs_so_far = Vec::from_iter(pairs.iter().scan(0, |so_far, pairs| {
-            *so_far += pairs;
-            Some(*so_far)
-        }));
-        ByRows { order, classes, pairs_so_far, pair_die: Die::new(pairs.iter().sum()) }
+        let pair_die = Die::new(pairs.iter().sum());
+        ByRows { order, classes, first_pairs: running_totals(pairs), pair_die }
     }
 
     /// The squares that so many independent tries find, row by row.
@@ -90,7 +88,7 @@ impl ByRows {
             return only;
         }
         let pair = self.pair_die.roll(rng);
-        &self.classes[self.pairs_so_far.partition_point(|&so_far| so_far <= pair)]
+        &self.classes[self.first_pairs.partition_point(|&first| first <= pair) - 1]
     }
 }
 

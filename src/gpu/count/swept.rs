@@ -3,6 +3,7 @@
 use super::{Pair, Pairs};
 use crate::fourier::swept::Swept;
 use crate::gpu::flat::{Flat, FlatSweep};
+use crate::running_totals::running_totals;
 
 /// So many upper halves are held at a time, and as many lower ones.
 const MOST_HALVES: usize = 500_000;
@@ -12,11 +13,7 @@ pub(super) fn add(plan: &Swept, flat: &mut Flat, pairs: &mut Pairs) {
     let two_rows = source.add_two_rows(flat);
     flat.stages.extend(two_rows.stage);
 
-    let mut first_classes = vec![0];
-    first_classes.extend(plan.places.iter().scan(0, |classes, places| {
-        *classes += places.len() as u32;
-        Some(*classes)
-    }));
+    let first_classes = running_totals(plan.places.iter().map(|places| places.len() as u32));
     let mut blocks = plan.sweep.scheduled().peekable();
     while blocks.peek().is_some() {
         // Each block comes with the number of sets before it.
