@@ -136,6 +136,13 @@ impl Plan {
         batches.iter().flat_map(|&batch| self.batch(batch)).map(|orbit| u64::from(orbit.size)).sum()
     }
 
+    /// Returns the places at which two lists of sums over these batches differ by more than round-off.
+    pub fn disagreeing(&self, batches: &[u32], one: &[i64], other: &[i64]) -> Vec<usize> {
+        let agree =
+            |place: usize| sums_agree(self.group.order, one[place], other[place], batches.len() as u32);
+        (0..one.len()).filter(|&place| !agree(place)).collect()
+    }
+
     pub fn batch(&self, batch: u32) -> &[Orbit] {
         self.orbits.chunks(BATCH_ORBITS).nth(batch as usize).expect("it is one of the batches")
     }

@@ -8,7 +8,7 @@ use super::flat::{Flat, JoinGroup, Joins, Places, Stage};
 use super::variant::Arithmetic;
 use super::{Engine, Runner};
 use crate::characters::Orbit;
-use crate::fourier::{BATCH_ORBITS, Fixed, Plan, PlanKind, Terms, batches, roots, sums_agree};
+use crate::fourier::{BATCH_ORBITS, Fixed, Plan, PlanKind, Terms, batches, roots};
 use crate::sets::{Classes, Order};
 use crate::simd::Simd;
 use anyhow::Result;
@@ -139,9 +139,7 @@ impl Engine for Plan {
 
     /// A device adds in another order, so sums agree only within round-off.
     fn difference(&self, batches: &[u32], found: &Vec<i64>, expected: &Vec<i64>) -> Option<String> {
-        let agree =
-            |place: usize| sums_agree(self.order(), found[place], expected[place], batches.len() as u32);
-        let wrong: Vec<usize> = (0..found.len()).filter(|&place| !agree(place)).collect();
+        let wrong = self.disagreeing(batches, found, expected);
         let [one, other] = [found, expected].map(|sums| Some(sums[*wrong.first()?] as f64 * Fixed::STEP));
         Some(format!(
             "it differs from the processor on {} of {} classes checked, such as by {:.6} for {:.6}",

@@ -2,7 +2,7 @@
 
 use super::Built;
 use super::on_device::Starter;
-use crate::fourier::{self, PlanKind, sums_agree};
+use crate::fourier::{self, PlanKind};
 use crate::gpu::{Device, Engine, Pulse};
 use crate::machine::cores;
 use crate::run::selected::{IndexSet, Selection};
@@ -101,14 +101,15 @@ impl OnDevices<Addition> for FourierOnDevices {
         if depth == Depth::Full {
             let mut own = Work { steps: batches.clone(), ..Work::default() };
             processor.fill(&mut own)?;
-            let difference = self.compare(claim, 0..self.ids.len() as usize, &own.output.sums);
+            let difference =
+                self.compare(claim, &Vec::from_iter(0..self.ids.len() as usize), &own.output.sums);
             return Ok(Finding { difference, recomputed: Some(own) });
         }
         let places = self.draw_places(depth);
         let ids = (0..).zip(self.ids.iter()).filter(|(place, _)| places.contains(place)).map(|(_, id)| id);
         let few = self.starter.plan.for_a_few(&ids.collect::<Vec<u32>>());
         let expected = few.on_the_processor(batches, self.starter.simd)?;
-        Ok(Finding { difference: self.compare(claim, places.iter().copied(), &expected), recomputed: None })
+        Ok(Finding { difference: self.compare(claim, &Vec::from_iter(places), &expected), recomputed: None })
     }
 }
 
@@ -124,21 +125,15 @@ impl FourierOnDevices {
         places
     }
 
-    /// `expected` has the processor's sums for these places.
-    fn compare(
-        &self,
-        claim: &Work<Addition>,
-        places: impl Iterator<Item = usize> + Clone,
-        expected: &Vec<i64>,
-    ) -> Option<String> {
-        let found: Vec<i64> = places.clone().map(|place| claim.output.sums[place]).collect();
-        let difference = self.starter.plan.difference(&claim.steps, &found, expected)?;
-        let batches = claim.steps.len() as u32;
-        let wrong = places
-            .zip(found.iter().zip(expected))
-            .filter(|&(_, (&one, &other))| !sums_agree(self.starter.plan.order(), one, other, batches));
+    /// Says how the claim differs from `expected`, which has the processor's sums for these places. It remembers
+    /// where the device was wrong.
+    fn compare(&self, claim: &Work<Addition>, places: &[usize], expected: &Vec<i64>) -> Option<String> {
+        let plan = &self.starter.plan;
+        let found: Vec<i64> = places.iter().map(|&place| claim.output.sums[place]).collect();
+        let difference = plan.difference(&claim.steps, &found, expected)?;
+        let wrong = plan.disagreeing(&claim.steps, &found, expected).into_iter().map(|at| places[at]);
         let mut found_wrong = self.found_wrong.lock().unwrap_or_else(PoisonError::into_inner);
-        found_wrong.extend(wrong.map(|(place, _)| place).take(CLASSES_IN_A_THOROUGH_CHECK));
+        found_wrong.extend(wrong.take(CLASSES_IN_A_THOROUGH_CHECK));
         Some(difference)
     }
 }
