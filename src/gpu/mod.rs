@@ -33,6 +33,7 @@ pub use program::Program;
 pub use pulse::Pulse;
 pub use runner::Runner;
 pub use start::{Known, load, start};
+pub use total::difference_in_shares;
 pub use variant::Variant;
 
 use crate::sets::Order;

@@ -15,7 +15,7 @@ pub use worker::Worker;
 
 use crate::characters::sweep::Sweep;
 use crate::characters::{Group, Orbit, RowSums};
-use crate::residues::{Prime, primes_with_roots_of_order};
+use crate::residues::{Numbering, Prime, primes_with_roots_of_order};
 use crate::sets::{Half, Order, Set};
 use montgomery::{Constants, Residues};
 
@@ -107,6 +107,10 @@ impl Plan {
 
     pub fn order(&self) -> Order {
         self.group.order
+    }
+
+    pub fn numbering(&self) -> Numbering {
+        Numbering { primes: self.fields.iter().map(|field| field.prime).collect(), batches: self.batches() }
     }
 
     pub fn group(&self) -> Group {

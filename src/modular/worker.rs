@@ -7,7 +7,7 @@ use crate::characters::{Orbit, Weights, vectorized};
 use crate::queue::in_order;
 use crate::residues::Prime;
 use crate::residues::vectors::Kernel;
-use crate::sets::{Order, Set};
+use crate::sets::Set;
 use crate::simd::{HugeVec, Simd};
 use anyhow::Result;
 use bytemuck::Zeroable;
@@ -47,8 +47,11 @@ impl<'a> Worker<'a> {
         Ok(Worker { plan, kernel, weights, buffers })
     }
 
-    pub fn order(&self) -> Order {
-        self.plan.group.order
+    /// Returns the share of each of these steps of a run.
+    pub fn shares(&mut self, steps: &[u32]) -> Vec<u32> {
+        let numbering = self.plan.numbering();
+        let steps = steps.iter().map(|&step| numbering.prime_and_batch(step));
+        steps.map(|(prime, batch)| self.share(prime, batch)).collect()
     }
 
     /// A batch's part of |C|, from 0 to p−1. It relies on nothing that an earlier call left in the buffers.

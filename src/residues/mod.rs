@@ -1,8 +1,10 @@
 //! Counting modulo small primes: the primes, vectors of residues, and the way back to a whole number.
 
+mod numbering;
 mod primes;
 pub mod vectors;
 
+pub use numbering::{Numbering, Step};
 pub use primes::{MOST_PRIMES, Prime, primes_with_roots_of_order};
 
 /// A number modulo a prime.

@@ -4,7 +4,7 @@ use crate::fourier::{Fixed, sums_agree};
 use crate::run::ledger::{CountLedger, Goal, Ledger, TotalLedger};
 use crate::run::results::totals::passes_reported;
 use crate::run::selected::{Selection, Shard, Shards};
-use crate::run::state::{CountState, Engine, Numbering, TotalState};
+use crate::run::state::{CountState, Engine, TotalState};
 use crate::sets::Order;
 use rand::Rng;
 use rand::seq::IteratorRandom;
@@ -96,7 +96,7 @@ fn differences_in_classes(sample: &Sample, again: &CountState) -> Vec<Difference
 }
 
 fn differences_in_shares(sample: &Sample, again: &TotalState) -> Vec<Difference> {
-    let numbering = Numbering::of(again.subject);
+    let numbering = again.subject.numbering();
     let difference = |&(step, held): &(u32, i64)| {
         let found = again.votes().standing(step).share().filter(|&found| i64::from(found) != held)?;
         Some(Difference {

@@ -8,7 +8,7 @@ use super::variant::Arithmetic;
 use super::{Engine, Runner};
 use crate::characters::Orbit;
 use crate::characters::sweep::{Block, Sweep};
-use crate::modular::{Plan, Worker, batches, primes};
+use crate::modular::{Plan, Worker, batches};
 use crate::residues::Prime;
 use crate::sets::{Halves, Order};
 use crate::simd::Simd;
@@ -58,8 +58,9 @@ impl Engine for Plan {
     /// The next round's inputs are made while the device works.
     fn on_a_device(&self, runner: &mut Runner<'_>, steps: &[u32], shares: &mut Vec<u32>) -> Result<()> {
         let (places, width) = (runner.places(), runner.variant().orbits);
+        let numbering = self.numbering();
         let rounds = steps.iter().enumerate().flat_map(|(number, &step)| {
-            let (prime, batch) = prime_and_batch(self, step);
+            let (prime, batch) = numbering.prime_and_batch(step);
             self.batch(batch)
                 .chunks(width)
                 .map(move |orbits| (number, prime, inputs(self, places, prime, orbits, width)))
@@ -80,28 +81,25 @@ impl Engine for Plan {
     }
 
     fn on_the_processor(&self, steps: &[u32], simd: Simd) -> Result<Vec<u32>> {
-        let mut worker = Worker::new(self, simd)?;
-        let steps = steps.iter().map(|&step| prime_and_batch(self, step));
-        Ok(steps.map(|(prime, batch)| worker.share(prime, batch)).collect())
+        Ok(Worker::new(self, simd)?.shares(steps))
     }
 
     fn is_for_one_thread(&self) -> bool {
         false
     }
 
-    /// Shares are exact, so they must be equal.
     fn difference(&self, steps: &[u32], found: &Vec<u32>, expected: &Vec<u32>) -> Option<String> {
-        let place = (0..steps.len()).find(|&place| found[place] != expected[place])?;
-        Some(format!(
-            "it gives {} for step {}, and the processor {}",
-            found[place], steps[place], expected[place]
-        ))
+        difference_in_shares(steps, found, expected)
     }
 }
 
-fn prime_and_batch(plan: &Plan, step: u32) -> (Prime, u32) {
-    let batches = batches(plan.order());
-    (primes(plan.order())[(step / batches) as usize], step % batches)
+/// Names the first step for which a device's share is not the processor's. Shares are exact, so they must be equal.
+pub fn difference_in_shares(steps: &[u32], found: &[u32], expected: &[u32]) -> Option<String> {
+    let place = (0..steps.len()).find(|&place| found[place] != expected[place])?;
+    Some(format!(
+        "it gives {} for step {}, and the processor {}",
+        found[place], steps[place], expected[place]
+    ))
 }
 
 /// What the kernels are told of a prime: itself, and 2⁴⁴/p, rounded.

@@ -3,7 +3,7 @@
 use crate::associative;
 use crate::machine::cores;
 use crate::residues::vectors::Kernel;
-use crate::run::state::{Numbering, Subject};
+use crate::run::state::Subject;
 use crate::run::workers::{Needs, Plan, Shares, Worker, hash_of};
 use crate::simd::Simd;
 use anyhow::Result;
@@ -34,7 +34,7 @@ impl Plan<Shares> for AssociativePlan {
 
 impl Worker<Shares> for associative::Worker<'_> {
     fn compute(&mut self, steps: &[u32], shares: &mut Shares) -> Result<()> {
-        let numbering = Numbering::of(Subject::Associative(self.order()));
+        let numbering = Subject::Associative(self.order()).numbering();
         let steps = steps.iter().map(|&step| numbering.prime_and_batch(step));
         *shares = steps.map(|(prime, batch)| self.share(prime, batch)).collect();
         Ok(())

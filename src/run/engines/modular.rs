@@ -2,9 +2,8 @@
 
 use super::Built;
 use super::on_device::Starter;
-use crate::gpu::{Device, Engine, Pulse};
+use crate::gpu::{Device, Engine, Pulse, difference_in_shares};
 use crate::modular;
-use crate::run::state::{Numbering, Subject};
 use crate::run::workers::device::{Depth, Finding, OnDevices, Supervision};
 use crate::run::workers::{Needs, Plan, Post, Shares, Work, Worker, hash_of};
 use crate::sets::Order;
@@ -45,9 +44,7 @@ impl Plan<Shares> for modular::Plan {
 
 impl Worker<Shares> for modular::Worker<'_> {
     fn compute(&mut self, steps: &[u32], shares: &mut Shares) -> Result<()> {
-        let numbering = Numbering::of(Subject::SemiMagic(self.order()));
-        let steps = steps.iter().map(|&step| numbering.prime_and_batch(step));
-        *shares = steps.map(|(prime, batch)| self.share(prime, batch)).collect();
+        *shares = self.shares(steps);
         Ok(())
     }
 }
@@ -72,14 +69,11 @@ impl OnDevices<Shares> for Starter<modular::Plan> {
     }
 }
 
-/// Recomputes one of the steps. Shares are exact, so they must be equal.
+/// Recomputes one of the steps, chosen at random.
 pub fn check_one_share(processor: &mut dyn Worker<Shares>, claim: &Work<Shares>) -> Result<Finding<Shares>> {
     let chosen = rand::random_range(0..claim.steps.len());
-    let (step, found) = (claim.steps[chosen], claim.output[chosen]);
-    let mut own = Work { steps: vec![step], ..Work::default() };
+    let mut own = Work { steps: vec![claim.steps[chosen]], ..Work::default() };
     processor.fill(&mut own)?;
-    let expected = own.output[0];
-    let difference = (found != expected)
-        .then(|| format!("it gives {found} for step {step}, and the processor {expected}"));
+    let difference = difference_in_shares(&own.steps, &[claim.output[chosen]], &own.output);
     Ok(Finding { difference, recomputed: Some(own) })
 }

@@ -3,7 +3,7 @@
 use super::FileHash;
 use super::fields::Fields;
 use crate::residues::MOST_PRIMES;
-use crate::run::state::{Contribution, Id, Numbering, Share, Subject, TotalState, checksum};
+use crate::run::state::{Contribution, Id, Share, Subject, TotalState, checksum};
 use crate::sets::Order;
 use std::sync::Arc;
 
@@ -20,10 +20,10 @@ pub fn read(fields: &mut Fields<'_>, hash: &FileHash) -> Option<TotalState> {
     contribution.seconds = fields.seconds()?;
     let stored_checksum = fields.u64()?;
     let mut found_checksum: u64 = 0;
-    let numbering = Numbering::of(subject);
+    let numbering = subject.numbering();
     for step in fields.steps(shard, MOST_PRIMES * numbering.batches)?.iter() {
-        let share =
-            Some(Share { step, value: fields.u16()?.into() }).filter(|&share| numbering.allows(share))?;
+        let share = Some(Share { step, value: fields.u16()?.into() })
+            .filter(|share| numbering.allows(step, share.value))?;
         contribution.add(share);
         found_checksum = found_checksum.wrapping_add(checksum(step as usize, &[share.value.into()]));
     }

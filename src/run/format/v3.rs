@@ -1,8 +1,9 @@
 //! Version 3: the contributions to a total.
 
 use super::fields::{Fields, push_small, push_text};
+use crate::residues::Numbering;
 use crate::run::selected::{Ranges, Shards};
-use crate::run::state::{Contribution, Id, Numbering, Origin, Share, TotalState, Unit};
+use crate::run::state::{Contribution, Id, Origin, Share, TotalState, Unit};
 use std::sync::Arc;
 
 /// By the origin field. The first stands for an unknown origin.
@@ -48,7 +49,7 @@ fn write_contribution(contribution: &Contribution, bytes: &mut Vec<u8>) {
 pub fn read(fields: &mut Fields<'_>) -> Option<TotalState> {
     let subject = fields.subject()?;
     let mut state = TotalState::new(subject, fields.passes(subject)?, read_shards(fields)?);
-    let numbering = Numbering::of(subject);
+    let numbering = subject.numbering();
     for _ in 0..fields.u32()? {
         let id = Some(Id(fields.bytes()?)).filter(|&id| state.contribution(id).is_none())?;
         state.add_contribution(id, Arc::new(read_contribution(fields, &numbering)?));
@@ -79,8 +80,10 @@ fn read_contribution(fields: &mut Fields<'_>, numbering: &Numbering) -> Option<C
     let mut next_step: u32 = 0;
     for _ in 0..fields.u32()? {
         let step = next_step.checked_add(fields.small()?)?;
-        contribution
-            .add(Some(Share { step, value: fields.small()? }).filter(|&share| numbering.allows(share))?);
+        contribution.add(
+            Some(Share { step, value: fields.small()? })
+                .filter(|share| numbering.allows(step, share.value))?,
+        );
         next_step = step + 1;
     }
     (contribution.checksum() == checksum).then_some(contribution)

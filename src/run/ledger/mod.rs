@@ -9,10 +9,11 @@ mod total;
 pub use count::CountLedger;
 pub use total::{Goal, TotalLedger};
 
+use crate::residues::Step;
 use crate::run::engines::Recipe;
 use crate::run::format::Stored;
 use crate::run::results::passes::Pass;
-use crate::run::state::{Id, Origin, Share, Step, Steps};
+use crate::run::state::{Id, Origin, Share, Steps};
 use crate::run::workers::{Output, Work};
 use crate::simd::Simd;
 use anyhow::Result;

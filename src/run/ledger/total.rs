@@ -6,7 +6,7 @@ use crate::run::disk::Pooled;
 use crate::run::engines::{self, Recipe};
 use crate::run::results::passes::Pass;
 use crate::run::selected::IndexSet;
-use crate::run::state::{Id, MachineErred, Numbering, Share, Standing, Steps, TotalState};
+use crate::run::state::{Id, MachineErred, Share, Standing, Steps, TotalState};
 use crate::run::workers::{Shares, Work};
 use crate::simd::Simd;
 use anyhow::{Result, ensure};
@@ -224,7 +224,7 @@ impl TotalLedger {
             Some(Outvoted { id, origin: contribution.origin.clone(), file, value })
         });
         Some(News::Settled {
-            step: Numbering::of(self.known.subject).step(step),
+            step: self.known.subject.numbering().step(step),
             right: Share { step, value: right },
             wrong: wrong.collect(),
         })

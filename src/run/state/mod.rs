@@ -10,7 +10,7 @@ mod votes;
 pub use contribution::{Contribution, Id, MOST_TEXT_BYTES, Origin, Share, Unit};
 pub use count::CountState;
 pub use engine::Engine;
-pub use subject::{Numbering, Step, Subject};
+pub use subject::Subject;
 pub use total::TotalState;
 pub use votes::{Standing, Votes};
 

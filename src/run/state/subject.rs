@@ -1,7 +1,6 @@
-//! What a total is of, and how its steps are numbered.
+//! What a total is of.
 
-use super::Share;
-use crate::residues::Prime;
+use crate::residues::{Numbering, Prime};
 use crate::sets::{Classes, Kind, Order};
 use crate::{associative, magic, modular};
 use std::ops::RangeInclusive;
@@ -68,6 +67,10 @@ impl Subject {
         }
     }
 
+    pub fn numbering(self) -> Numbering {
+        Numbering { primes: self.primes(), batches: self.batches() }
+    }
+
     pub fn has_primes(self) -> bool {
         matches!(self, Subject::SemiMagic(_) | Subject::Associative(_))
     }
@@ -106,48 +109,6 @@ impl Subject {
         match self {
             Subject::SemiMagic(order) => format!("order {order}, the total"),
             _ => format!("order {}, {} squares", self.n(), self.kind()),
-        }
-    }
-}
-
-/// Step i·(batches) + b is batch b of pass i.
-pub struct Numbering {
-    pub primes: Vec<Prime>,
-    pub batches: u32,
-}
-
-pub struct Step {
-    /// Nothing for a kind that has no passes.
-    pub prime: Option<Prime>,
-    pub batch: u32,
-}
-
-impl std::fmt::Display for Step {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "batch {}", self.batch)?;
-        self.prime.map_or(Ok(()), |prime| write!(f, " modulo {prime}"))
-    }
-}
-
-impl Numbering {
-    pub fn of(subject: Subject) -> Numbering {
-        Numbering { primes: subject.primes(), batches: subject.batches() }
-    }
-
-    pub fn step(&self, step: u32) -> Step {
-        Step { prime: self.primes.get((step / self.batches) as usize).copied(), batch: step % self.batches }
-    }
-
-    /// For a kind that has passes.
-    pub fn prime_and_batch(&self, step: u32) -> (Prime, u32) {
-        (self.primes[(step / self.batches) as usize], step % self.batches)
-    }
-
-    /// Whether there is such a step, and the value is a residue of its prime if it has one.
-    pub fn allows(&self, share: Share) -> bool {
-        match self.step(share.step).prime {
-            Some(prime) => share.value < prime.get(),
-            None => self.primes.is_empty() && share.step < self.batches,
         }
     }
 }

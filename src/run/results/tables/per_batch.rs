@@ -2,7 +2,8 @@
 //! A kind of square that has no passes has no `prime`.
 
 use super::Table;
-use crate::run::state::{Numbering, Share, Step, TotalState};
+use crate::residues::Step;
+use crate::run::state::{Share, TotalState};
 use std::io::{self, Write};
 
 pub struct PerBatch<'a>(pub &'a TotalState);
@@ -10,7 +11,7 @@ pub struct PerBatch<'a>(pub &'a TotalState);
 impl Table for PerBatch<'_> {
     fn write_to(&self, out: &mut dyn Write) -> io::Result<()> {
         let PerBatch(state) = self;
-        let numbering = Numbering::of(state.subject);
+        let numbering = state.subject.numbering();
         let mut text = if state.subject.has_primes() { b"prime\t".to_vec() } else { Vec::new() };
         text.extend(b"batch\tshare\n");
         for Share { step, value } in state.shares() {
