@@ -101,15 +101,14 @@ impl OnDevices<Addition> for FourierOnDevices {
         if depth == Depth::Full {
             let mut own = Work { steps: batches.clone(), ..Work::default() };
             processor.fill(&mut own)?;
-            let difference =
-                self.compare(claim, &Vec::from_iter(0..self.ids.len() as usize), &own.output.sums);
+            let difference = self.compare(claim, 0..self.ids.len() as usize, &own.output.sums);
             return Ok(Finding { difference, recomputed: Some(own) });
         }
         let places = self.draw_places(depth);
         let ids = (0..).zip(self.ids.iter()).filter(|(place, _)| places.contains(place)).map(|(_, id)| id);
         let few = self.starter.plan.for_a_few(&ids.collect::<Vec<u32>>());
         let expected = few.on_the_processor(batches, self.starter.simd)?;
-        Ok(Finding { difference: self.compare(claim, &Vec::from_iter(places), &expected), recomputed: None })
+        Ok(Finding { difference: self.compare(claim, places.iter().copied(), &expected), recomputed: None })
     }
 }
 
@@ -127,10 +126,16 @@ impl FourierOnDevices {
 
     /// Says how the claim differs from `expected`, which has the processor's sums for these places. It remembers
     /// where the device was wrong.
-    fn compare(&self, claim: &Work<Addition>, places: &[usize], expected: &Vec<i64>) -> Option<String> {
+    fn compare(
+        &self,
+        claim: &Work<Addition>,
+        places: impl Iterator<Item = usize> + Clone,
+        expected: &Vec<i64>,
+    ) -> Option<String> {
         let plan = &self.starter.plan;
-        let found: Vec<i64> = places.iter().map(|&place| claim.output.sums[place]).collect();
+        let found: Vec<i64> = places.clone().map(|place| claim.output.sums[place]).collect();
         let difference = plan.difference(&claim.steps, &found, expected)?;
+        let places = Vec::from_iter(places);
         let wrong = plan.disagreeing(&claim.steps, &found, expected).into_iter().map(|at| places[at]);
         let mut found_wrong = self.found_wrong.lock().unwrap_or_else(PoisonError::into_inner);
         found_wrong.extend(wrong.take(CLASSES_IN_A_THOROUGH_CHECK));
