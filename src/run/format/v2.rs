@@ -22,10 +22,9 @@ pub fn read(fields: &mut Fields<'_>, hash: &FileHash) -> Option<TotalState> {
     let mut found_checksum: u64 = 0;
     let numbering = subject.numbering();
     for step in fields.steps(shard, MOST_PRIMES * numbering.batches)?.iter() {
-        let share = Some(Share { step, value: fields.u16()?.into() })
-            .filter(|share| numbering.allows(step, share.value))?;
-        contribution.add(share);
-        found_checksum = found_checksum.wrapping_add(checksum(step as usize, &[share.value.into()]));
+        let value = fields.u16().map(u32::from).filter(|&value| numbering.allows(step, value))?;
+        contribution.add(Share { step, value });
+        found_checksum = found_checksum.wrapping_add(checksum(step as usize, &[value.into()]));
     }
     let mut state = TotalState::new(subject, passes, shard.into());
     state.add_contribution(Id(*hash.first_chunk()?), Arc::new(contribution));

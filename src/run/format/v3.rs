@@ -80,10 +80,8 @@ fn read_contribution(fields: &mut Fields<'_>, numbering: &Numbering) -> Option<C
     let mut next_step: u32 = 0;
     for _ in 0..fields.u32()? {
         let step = next_step.checked_add(fields.small()?)?;
-        contribution.add(
-            Some(Share { step, value: fields.small()? })
-                .filter(|share| numbering.allows(step, share.value))?,
-        );
+        let value = fields.small().filter(|&value| numbering.allows(step, value))?;
+        contribution.add(Share { step, value });
         next_step = step + 1;
     }
     (contribution.checksum() == checksum).then_some(contribution)
