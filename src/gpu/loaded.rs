@@ -36,6 +36,7 @@ pub struct LoadedLists {
     pub blocks: Range<usize>,
     pub first_out: u32,
     pub sets: u32,
+    pub stride_bits: u32,
     /// The rounds before each squad, and then all of them.
     pub rounds_before: Vec<u32>,
     pub squads: Table,
@@ -49,6 +50,7 @@ impl LoadedLists {
             blocks: lists.blocks.clone(),
             first_out: lists.first_out,
             sets: lists.sets,
+            stride_bits: lists.stride_bits,
             rounds_before: lists.squads.iter().map(|squad| squad.first_round).collect(),
             squads: Table::upload(queue, &lists.squads)?,
             rounds: Table::zeroed(queue, lists.round_bytes())?,

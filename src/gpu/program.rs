@@ -80,7 +80,7 @@ pub fn options(variant: Variant) -> String {
         ("MOST_LIST_TERMS", variant.arithmetic.most_list_terms()),
         ("BATCH_ORBITS", BATCH_ORBITS),
         ("SQUAD_SETS", SQUAD_SETS),
-        ("STRIDE_BITS", variant.arithmetic.stride_bits()),
+        ("STRETCH_TERMS", variant.stretch_terms),
         ("PIECE_TERMS", PIECE_TERMS),
         ("PLACE_BITS", PLACE_BITS),
         ("MOST_MEETING_SLICES", MOST_MEETING_SLICES),

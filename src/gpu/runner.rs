@@ -18,6 +18,9 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
+/// A short round is timed up to so often. The first times are too long, since the pacer's launches are still small.
+const MOST_ROUNDS_TIMED: usize = 8;
+
 /// The seconds that a batch takes in each kernel.
 #[derive(Clone, Copy)]
 pub struct BatchTime {
@@ -160,12 +163,21 @@ impl<'a> Runner<'a> {
         let mut part = 1.0 / 4096.0;
         // The first try may include the driver's own compiling.
         self.time_a_part(part)?;
+        let mut whole_rounds: Vec<BatchTime> = Vec::new();
+        let mut seconds_of_whole_rounds: f64 = 0.0;
         loop {
             let start = Instant::now();
             let time = self.time_a_part(part)?;
             let spent = start.elapsed().as_secs_f64();
-            if part == 1.0 || spent > seconds / 2.0 {
-                return Ok(time);
+            if part == 1.0 {
+                whole_rounds.push(time);
+                seconds_of_whole_rounds += spent;
+            }
+            if spent.max(seconds_of_whole_rounds) > seconds / 2.0 || whole_rounds.len() == MOST_ROUNDS_TIMED {
+                return Ok(whole_rounds
+                    .into_iter()
+                    .min_by(|x, y| x.total().total_cmp(&y.total()))
+                    .unwrap_or(time));
             }
             part = (part * (seconds / spent).min(16.0)).min(1.0);
         }
@@ -231,9 +243,10 @@ impl<'a> Runner<'a> {
                 arguments.push(In(&loaded.values));
                 (&program.sum_tiles, program.variant.group)
             }
-            Task::SumLists { lists, sets, first_out, first_rest } => {
+            Task::SumLists { lists, sets, sets_a_group, first_out, first_rest, stride_bits } => {
                 let tables = [&loaded.lists[lists].squads, &loaded.lists[lists].rounds];
-                arguments.extend([sets, first_out, first_rest].map(Unsigned));
+                arguments.extend([sets, sets_a_group, first_out, first_rest].map(Unsigned));
+                arguments.extend([stride_bits, (1 << stride_bits) - 1].map(Unsigned));
                 arguments.extend(tables.map(|table| In(&table.buffer)));
                 arguments.extend([In(&loaded.values), In(&loaded.values)]);
                 (&program.sum_lists, program.variant.group)

@@ -23,7 +23,7 @@ pub struct Tile {
 #[derive(Clone, Copy, Hash)]
 pub enum Task {
     SumTiles,
-    SumLists { lists: usize, sets: u32, first_out: u32, first_rest: u32 },
+    SumLists { lists: usize, sets: u32, sets_a_group: u32, first_out: u32, first_rest: u32, stride_bits: u32 },
     Join { sign: Option<i32> },
 }
 
@@ -57,9 +57,20 @@ pub struct Schedule {
     terms_before_join: Vec<u64>,
 }
 
+/// The terms of all lists, with those that only fill them up.
+fn padded_terms(lists: &LoadedLists) -> u64 {
+    u64::from(lists.rounds_before[lists.rounds_before.len() - 1]) * ROUND_TERMS as u64
+}
+
+/// The length of a work-group's stretch of sets, which gives each of its teams equally many.
+fn sets_a_group(lists: &LoadedLists, variant: Variant) -> usize {
+    let terms_a_set = (padded_terms(lists) / u64::from(lists.sets)).max(1) as usize;
+    (variant.stretch_terms / terms_a_set / variant.teams()).max(1) * variant.teams()
+}
+
 fn terms_before_groups(lists: &LoadedLists, variant: Variant) -> Vec<u64> {
     let sets = lists.sets as usize;
-    let first_sets = (0..sets).step_by(variant.teams()).chain([sets]);
+    let first_sets = (0..sets).step_by(sets_a_group(lists, variant)).chain([sets]);
     // Storing a sum takes time too.
     let terms_before =
         |set: usize| lists.rounds_before[set.div_ceil(SQUAD_SETS)] as usize * ROUND_TERMS + set;
@@ -94,14 +105,21 @@ impl Schedule {
     fn add_lists(&mut self, loaded: &Loaded, blocks: &Range<usize>, rests: Rests, variant: Variant) {
         let lists =
             loaded.lists.iter().position(|lists| lists.blocks == *blocks).expect("every stage has lists");
-        let LoadedLists { sets, first_out, ref rounds_before, .. } = loaded.lists[lists];
-        let groups = 0..(sets as usize).div_ceil(variant.teams());
+        let LoadedLists { sets, first_out, stride_bits, .. } = loaded.lists[lists];
+        let sets_a_group = sets_a_group(&loaded.lists[lists], variant) as u32;
         self.stages.push(Launch {
-            task: Task::SumLists { lists, sets, first_out, first_rest: rests.first },
-            groups,
+            task: Task::SumLists {
+                lists,
+                sets,
+                sets_a_group,
+                first_out,
+                first_rest: rests.first,
+                stride_bits,
+            },
+            groups: 0..sets.div_ceil(sets_a_group) as usize,
         });
 
-        let terms = u64::from(rounds_before[rounds_before.len() - 1]) * ROUND_TERMS as u64;
+        let terms = padded_terms(&loaded.lists[lists]);
         // For each set, a work-item loads its squad, the start of the next, and a spare chunk.
         self.bytes_loaded +=
             terms * bytes_a_term(variant) + u64::from(sets) * variant.team() as u64 * (8 + 4 + 16);

@@ -99,6 +99,19 @@ fn every_variant_gives_the_processors_sums_by_both_plans_at_orders_3_to_5() {
 }
 
 #[test]
+fn a_stretch_of_any_length_gives_the_processors_sums() {
+    on_a_device("stretches of lists", |queue, device| {
+        // Two teams are less than a squad, and the longest stretch is more than a whole stage.
+        let programs = [(16, 100), (64, 1000), (64, 1 << 24)].map(|(group, stretch_terms)| {
+            let variant = Variant { orbits: 8, group, stretch_terms, ..Arithmetic::Complex.variants()[0] };
+            Program::build(queue, device, variant).unwrap()
+        });
+        let (plan, steps) = fourier::Plan::small(Order::SMALL[2]);
+        check(&plan, &steps, &programs, queue, device);
+    });
+}
+
+#[test]
 fn a_sum_that_is_off_is_a_difference() {
     let (plan, steps) = fourier::Plan::small(Order::SMALL[2]);
     let expected = plan.on_the_processor(&steps, Simd::best()).unwrap();

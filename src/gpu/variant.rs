@@ -25,6 +25,9 @@ pub struct Variant {
     pub joining_group: usize,
     /// Sets are summed from lists of their terms, and not from the patterns.
     pub listed: bool,
+    /// A work-group takes the lists of as many neighbouring sets as have about so many terms, but at least one for
+    /// each team.
+    pub stretch_terms: usize,
     /// Products are made by `kernels/bytes.cl`.
     pub by_bytes: bool,
 }
@@ -36,6 +39,7 @@ const USUAL: Variant = Variant {
     group: 256,
     joining_group: 512,
     listed: true,
+    stretch_terms: 0,
     by_bytes: false,
 };
 const FRUGAL: Variant = Variant { joining_group: 256, listed: false, ..USUAL };
@@ -55,10 +59,12 @@ const OF_RESIDUES: [Variant; 8] = [
 ];
 
 /// A batch of `count` has only eight orbits, and may be over in a millisecond. So a round takes several batches,
-/// which share its launches and its indexes.
-const OF_COMPLEX_NUMBERS: [Variant; 6] = [
+/// which share its launches and its indexes. Or it takes one, whose values are small enough that the weights of a long
+/// stretch fit a compute unit's cache: 1,024 neighbouring rests of job 7 load each of their weights about 14 times.
+const OF_COMPLEX_NUMBERS: [Variant; 7] = [
     COMPLEX,
     Variant { orbits: 16, ..COMPLEX },
+    Variant { orbits: 8, group: 1024, stretch_terms: 1 << 14, ..COMPLEX },
     Variant { orbits: 8, ..COMPLEX },
     Variant { listed: false, ..COMPLEX },
     Variant { orbits: 16, listed: false, ..COMPLEX },
@@ -82,15 +88,6 @@ impl Arithmetic {
         }
     }
 
-    /// So many bits of a list's term hold the way from the last weight to its own. The others hold the place of its
-    /// rest, and a lower half of `count` can leave any of the 3.6 million sets of two rows.
-    pub fn stride_bits(self) -> usize {
-        match self {
-            Arithmetic::Residues => 11,
-            Arithmetic::Complex => 10,
-        }
-    }
-
     /// The most terms in a list. `kernels/bytes.cl` gives the reason.
     pub fn most_list_terms(self) -> usize {
         match self {
@@ -109,7 +106,7 @@ impl Variant {
         self.orbits / self.lanes
     }
 
-    /// The sets that a work-group sums.
+    /// The sets that a work-group sums at once.
     pub fn teams(self) -> usize {
         self.group / self.team()
     }
@@ -145,7 +142,11 @@ impl std::fmt::Display for Variant {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let Variant { orbits, lanes, group, joining_group, .. } = self;
         let lanes = if *lanes > 1 { format!("{lanes} lanes, ") } else { String::new() };
-        let lists = if self.listed { ", lists" } else { "" };
+        let lists = match (self.listed, self.stretch_terms) {
+            (false, _) => String::new(),
+            (true, 0) => ", lists".to_string(),
+            (true, terms) => format!(", lists in stretches of {terms} terms"),
+        };
         let bytes = if self.by_bytes { ", products by bytes" } else { "" };
         write!(f, "{orbits} orbits, {lanes}groups of {group} and {joining_group}{lists}{bytes}")
     }

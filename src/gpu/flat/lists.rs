@@ -29,6 +29,9 @@ pub struct Lists<'a> {
     pub rests: Rests,
     pub first_out: u32,
     pub sets: u32,
+    /// So many bits of a term hold the way from the last weight to its own. They are all that its rest leaves, since
+    /// a longer way has to be bridged by terms that add nothing.
+    pub stride_bits: u32,
     /// With one more, at which the last ends.
     pub squads: Vec<Squad>,
 }
@@ -60,7 +63,10 @@ impl<'a> Lists<'a> {
         let all = &flat.blocks[blocks.clone()];
         assert!(all.windows(2).all(|pair| pair[0].out + pair[0].sets == pair[1].out));
         let sets = all.iter().map(|block| block.sets).sum();
-        let mut lists = Lists { flat, blocks, rests, first_out: all[0].out, sets, squads: Vec::new() };
+        // The stages that make the weights take their second factors from the minors, which lie past the 0.
+        let stride_bits = (rests.zero.max(flat.places.end) - rests.first).leading_zeros();
+        let mut lists =
+            Lists { flat, blocks, rests, first_out: all[0].out, sets, stride_bits, squads: Vec::new() };
 
         let measure = |draft: &mut Draft, squad: usize| {
             lists.draw_up(squad, draft);
@@ -108,16 +114,15 @@ impl<'a> Lists<'a> {
 
     fn word(&self, stride: u32, rest: u32) -> u32 {
         let place = rest - self.rests.first;
-        let stride_bits = self.flat.arithmetic.stride_bits();
-        assert!(place >> (32 - stride_bits) == 0, "a rest lies too far on for a list");
-        stride | place << stride_bits
+        assert!(place.leading_zeros() >= self.stride_bits, "a rest lies too far on for a list");
+        stride | place << self.stride_bits
     }
 
     fn draw_up(&self, squad: usize, draft: &mut Draft) {
         for (set, terms) in (squad * SQUAD_SETS..).zip(&mut draft.terms) {
             self.find_terms(set as u32, terms);
         }
-        let longest_stride = (1 << self.flat.arithmetic.stride_bits()) - 1;
+        let longest_stride = (1 << self.stride_bits) - 1;
         let first_terms = draft.terms.iter().filter_map(|terms| terms.first());
         draft.first_weight = first_terms.map(|term| term.weight).min().unwrap_or(0);
         for (terms, words) in draft.terms.iter().zip(&mut draft.words) {
@@ -168,7 +173,7 @@ mod tests {
     fn lists_hold_their_sets_terms_however_far_apart_the_weights_are() {
         let mut flat =
             Flat::new(Arithmetic::Residues, Places::new(crate::modular::group(Order::SIX), &[], false));
-        let rests = Rests { first: 90, zero: 97 };
+        let rests = Rests { first: 90, zero: 2_000_000 };
         let weights = [9000, 0, 2047, 4095, 4095, 60_000];
         // Set k has the first k weights, and the second squad is not full.
         let terms_of =
@@ -176,7 +181,8 @@ mod tests {
         flat.add_block([(Slice { weights: 10, rests: 100 }, (0..7).flat_map(terms_of).collect())], 7, 500);
 
         let lists = Lists::measure(&flat, 0..1, rests);
-        let stride_bits = flat.arithmetic.stride_bits();
+        let stride_bits = lists.stride_bits;
+        assert_eq!(stride_bits, 11);
         let mut rounds = Vec::new();
         for set in 0..7 {
             let squad = set / SQUAD_SETS;
