@@ -160,27 +160,35 @@ impl<'a> Runner<'a> {
 
     /// A batch's time, from as much of a round as takes about so many seconds: a part of each stage.
     pub fn time_a_batch(&mut self, seconds: f64) -> Result<BatchTime> {
-        let mut part = 1.0 / 4096.0;
+        let mut part: f64 = 1.0 / 4096.0;
         // The first try may include the driver's own compiling.
         self.time_a_part(part)?;
-        let mut whole_rounds: Vec<BatchTime> = Vec::new();
-        let mut seconds_of_whole_rounds: f64 = 0.0;
-        loop {
+        while part < 1.0 {
             let start = Instant::now();
             let time = self.time_a_part(part)?;
             let spent = start.elapsed().as_secs_f64();
-            if part == 1.0 {
-                whole_rounds.push(time);
-                seconds_of_whole_rounds += spent;
+            if spent > seconds / 2.0 {
+                return Ok(time);
             }
-            if spent.max(seconds_of_whole_rounds) > seconds / 2.0 || whole_rounds.len() == MOST_ROUNDS_TIMED {
-                return Ok(whole_rounds
-                    .into_iter()
-                    .min_by(|x, y| x.total().total_cmp(&y.total()))
-                    .unwrap_or(time));
-            }
-            part = (part * (seconds / spent).min(16.0)).min(1.0);
+            part *= (seconds / spent).min(16.0);
         }
+        self.time_whole_rounds(seconds / 2.0)
+    }
+
+    /// A batch's time in the fastest of some rounds. No further round is begun after so many seconds.
+    fn time_whole_rounds(&mut self, seconds: f64) -> Result<BatchTime> {
+        let start = Instant::now();
+        let mut fastest = self.time_a_part(1.0)?;
+        for _ in 1..MOST_ROUNDS_TIMED {
+            if start.elapsed().as_secs_f64() > seconds {
+                break;
+            }
+            let time = self.time_a_part(1.0)?;
+            if time.total() < fastest.total() {
+                fastest = time;
+            }
+        }
+        Ok(fastest)
     }
 
     fn time_a_part(&mut self, part: f64) -> Result<BatchTime> {

@@ -2,7 +2,7 @@
 // instructions and with more loads under way, for a device that has room for the lists.
 //
 // A work-group has a stretch of neighbouring sets, which its teams take in turn. Neighbours use the same weights,
-// so in a long stretch most of those come from the first-level cache.
+// so in a long stretch most of those can come from the first-level cache.
 //
 // A term is one word. Its low `stride_bits` say how far its weight lies after the last one, and the others hold the
 // place of its rest, counted from `first_rest`. The host also gives the mask of those bits, which saves registers.
